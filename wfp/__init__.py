@@ -1,0 +1,1 @@
+"""An open workforce planner for call centres."""

@@ -1,0 +1,85 @@
+"""When the centre is open, its public holidays, and the periods of a plan."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wfp.errors import InputError
+from wfp.units import DAY_S, MONTH_DAYS
+
+Hours = tuple[tuple[tuple[int, int], ...], ...]
+"""For each weekday from Monday, its open windows in seconds after midnight. An end may lie past 24 hours."""
+
+ALWAYS_OPEN: Hours = (((0, DAY_S),),) * 7
+
+PeriodKind = Literal["week", "month", "quarter"]
+PERIOD_MONTHS: dict[PeriodKind, float] = {"week": 7 / MONTH_DAYS, "month": 1.0, "quarter": 3.0}
+
+
+@cache
+def public_holidays(code: str, year: int) -> dict[date, str]:
+    """A year's holidays by name, for a code like NL or CA-BC."""
+    import holidays
+
+    country, _, region = code.upper().partition("-")
+    try:
+        return dict(holidays.country_holidays(country, subdiv=region or None, years=year, language="en_US"))
+    except (NotImplementedError, AttributeError, TypeError):
+        raise InputError(
+            f'"{code}" is not a known country or region. Write its ISO code, like NL, US or CA-BC.'
+        ) from None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The usual week, and the days that differ from it."""
+
+    hours: Hours = ALWAYS_OPEN
+    holidays: str | None = None
+    closed_holidays: frozenset[str] = frozenset()
+    """Names of the public holidays on which the centre is closed."""
+    closed_dates: frozenset[date] = frozenset()
+
+    def holiday(self, day: date) -> str | None:
+        return public_holidays(self.holidays, day.year).get(day) if self.holidays else None
+
+    def is_closed(self, day: date) -> bool:
+        """Whether this date is an exception to the usual week."""
+        return day in self.closed_dates or self.holiday(day) in self.closed_holidays
+
+    def open_week(self, interval_s: int) -> NDArray[np.bool_]:
+        """[weekday from Monday, interval]: open for any part of the interval in a usual week."""
+        mask = np.zeros(7 * DAY_S // interval_s, dtype=bool)
+        for weekday, windows in enumerate(self.hours):
+            for start, end in windows:
+                first, last = (weekday * DAY_S + start) // interval_s, (weekday * DAY_S + end - 1) // interval_s
+                mask[np.arange(first, last + 1) % mask.size] = True
+        return mask.reshape(7, -1)
+
+    def open_days(self, first: date, days: int, interval_s: int) -> NDArray[np.bool_]:
+        """[day, interval]: open on the real calendar."""
+        mask = self.open_week(interval_s)[(first.weekday() + np.arange(days)) % 7]
+        mask[[self.is_closed(first + timedelta(day)) for day in range(days)]] = False
+        return mask
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of the month, or the last day of a shorter month."""
+    month = np.datetime64(day, "M") + months
+    return min(month.astype("M8[D]") + (day.day - 1), (month + 1).astype("M8[D]") - 1).item()
+
+
+def period_edges(start: date, kind: PeriodKind, count: int) -> list[date]:
+    """The first day of each period, and the day after the last."""
+    if kind == "week":
+        return [start + timedelta(weeks=period) for period in range(count + 1)]
+    return [add_months(start, period * int(PERIOD_MONTHS[kind])) for period in range(count + 1)]
+
+
+def period_after(day: date, kind: PeriodKind) -> date:
+    """The next Monday for weeks, and otherwise the first of the next month."""
+    return day + timedelta(7 - day.weekday()) if kind == "week" else add_months(day.replace(day=1), 1)

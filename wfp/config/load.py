@@ -1,0 +1,155 @@
+"""From the text of wfp.toml and any changed settings to a Config, with every fault reported at once."""
+
+import copy
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from wfp.config.fields import Section
+from wfp.config.model import Config
+from wfp.errors import InputError
+
+
+def parse_config(text: str, path: Path, changes: Mapping[str, Any] | None = None) -> Config:
+    """`changes` maps keys like `levels[0].wage` to values, or to their text as typed after `--set`."""
+    try:
+        settings = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path.name}: {error}. Put text in quotes, write decimals with a point, and write paths with /."
+        ) from None
+    return validate(settings, path, changes)
+
+
+def changed(config: Config, changes: Mapping[str, Any]) -> Config:
+    """The same settings, but for these keys."""
+    return validate(settings_of(config), config.folder / "wfp.toml", changes)
+
+
+def settings_of(config: Config) -> dict[str, Any]:
+    """What the user set, as JSON that `validate` reads back."""
+    return config.model_dump(mode="json", exclude_unset=True)
+
+
+def validate(settings: Mapping[str, Any], path: Path, changes: Mapping[str, Any] | None = None) -> Config:
+    """The Config for a file at `path` with these settings."""
+    tree = copy.deepcopy(dict(settings))
+    for key, value in flatten(changes or {}):
+        _assign(tree, key, value)
+    if "folder" in tree:
+        raise InputError(f"{path.name}, folder: there is no such setting. Name the files under [data].")
+    try:
+        return Config.model_validate({**tree, "folder": path.parent})
+    except ValidationError as error:
+        # A list whose entries are all at fault is also reported as empty, which is no news.
+        found = [fault for fault in error.errors() if not (fault["type"] == "too_short" and fault["input"])]
+        faults = dict.fromkeys(line for fault in found for line in _describe(fault).splitlines())
+        raise InputError("\n".join(f"{path.name}, {fault}" for fault in faults)) from None
+
+
+def flatten(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Dotted keys and their values, so that a table of changes keeps the rest of its section."""
+    for name, value in changes.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping) and _section(_steps(key)):
+            yield from flatten(value, f"{key}.")
+        else:
+            yield key, value
+
+
+def sections_in(annotation: Any) -> list[type[Section]]:
+    """The sections that a key's type mentions."""
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Section):
+        return [annotation]
+    return [section for part in get_args(annotation) for section in sections_in(part)]
+
+
+def _steps(key: str) -> list[str]:
+    return re.findall(r"[^.\[\]]+", key)
+
+
+def _section(steps: list[str]) -> type[Section] | None:
+    """The section at this path. Places in a list, by number or name, are passed over."""
+    section: type[Section] = Config
+    listed = False
+    for step in steps:
+        if step in section.model_fields:
+            annotation = section.model_fields[step].annotation
+            if not (found := sections_in(annotation)):
+                return None
+            section, listed = found[0], "tuple" in str(annotation)
+        elif listed:
+            listed = False
+        else:
+            return None
+    return section
+
+
+def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
+    steps = _steps(key)
+    if not steps:
+        raise InputError(f'"{key}" is not a key. Write one like recruiting.cap or levels[0].wage.')
+    if steps[0] == "levels":
+        tree.setdefault("levels", [{}])
+    node: Any = tree
+    for depth, step in enumerate(steps):
+        place: str | int = step
+        if isinstance(node, list):
+            names = [entry.get("name") if isinstance(entry, dict) else None for entry in node]
+            place = names.index(step) if step in names else int(step) if step.isdecimal() else len(node)
+            if place >= len(node):
+                raise InputError(f'{key}: there is no entry "{step}". Give a name, or 0 to {len(node) - 1}.')
+        if depth == len(steps) - 1:
+            node[place] = _typed(value, steps)
+            return
+        child = node[place] if isinstance(node, list) else node.get(place)
+        if not isinstance(child, dict | list):  # A plain value becomes the default of a table by time.
+            node[place] = child = {} if child is None else {"default": child}
+        node = child
+
+
+def _typed(value: Any, steps: list[str]) -> Any:
+    """Text from the command line is TOML where it can be, unless the key takes text."""
+    section = _section(steps[:-1])
+    field = section.model_fields.get(steps[-1]) if section else None
+    if not isinstance(value, str):
+        return value
+    try:
+        (typed,) = tomllib.loads(f"value = {value}").values()
+    except ValueError:
+        return value
+    takes_text = field is not None and field.annotation in (str, str | None)
+    return value if takes_text and not (isinstance(typed, str) and value[0] == value[-1]) else typed
+
+
+def _describe(fault: ErrorDetails) -> str:
+    path = [step for step in fault["loc"] if step != "default"]
+    key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+    if fault["type"] == "extra_forbidden":
+        section = _section([str(step) for step in path[:-1]]) or Config
+        known = [name for name, field in section.model_fields.items() if not field.exclude]
+        close = difflib.get_close_matches(str(path[-1]).lower(), known, 1)
+        message = "there is no such setting. " + (f"Did you mean {close[0]}?" if close else f"Use {', '.join(known)}.")
+    elif fault["type"] == "value_error":
+        message = str(fault["ctx"]["error"])
+    elif fault["type"] == "missing":
+        message = "this setting is needed. Add it."
+    elif key == "format":
+        message = f"{fault['input']} is not a format that this wfp reads. Upgrade wfp."
+    elif fault["type"] in ("too_long", "too_short"):
+        message = (
+            fault["msg"].replace("Tuple", "the list").replace("Value", "the list").replace(" after validation", "")
+        )
+    elif fault["type"] == "tuple_type":
+        message = f"this is a list of tables. Start each one with [[{key}]]."
+    elif fault["type"] == "model_type":
+        message = f"{fault['input']!r} is not a table. Write [{key}] and its keys below, or {{ key = value }}."
+    else:
+        message = f"{fault['input']!r} will not do. {fault['msg'].replace('Input should', 'It must')}."
+    return f"{key}: {message}" if key else message

@@ -1,0 +1,93 @@
+"""The whole of wfp.toml."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wfp import units
+from wfp.config.data import Data
+from wfp.config.demand import CalendarSettings, Demand
+from wfp.config.fields import Loss, Seconds, Section, Share, Target
+from wfp.config.hiring import Costs, Horizon, Limits, Recruiting, Solver, span_periods
+from wfp.config.shifts import ScheduleSettings, ShiftRule
+from wfp.config.workforce import Absence, Level
+from wfp.errors import InputError
+
+MOST_LEVELS = 12
+
+
+class Service(Section):
+    """The service that every interval is staffed for."""
+
+    target: Target = units.Target(0.8, 20.0)
+    """"80/20": 80% of offered calls are answered within 20 seconds."""
+    model: Literal["erlang_a", "erlang_c", "learned"] | None = None
+    """"erlang_a" (callers hang up; the default when patience is known), "erlang_c", or "learned" from the log."""
+    patience: Seconds | None = None
+    """The mean time that a caller will wait. By default from the data."""
+    max_wait: Seconds | None = None
+    """The longest mean wait."""
+    max_abandon: Annotated[Loss, Field(gt=0)] | None = None
+    """The largest share of callers who hang up."""
+    max_occupancy: Annotated[Share, Field(gt=0)] | None = None
+    """The largest share of time on the phones that is spent on calls."""
+    min_agents: Annotated[float, Field(ge=0, le=1e4)] = 1
+    """The fewest agents on the phones while the centre is open."""
+
+
+class Config(Section):
+    """A centre and the choices for its plan."""
+
+    format: Literal[1] = 1
+    """The version of this file's format."""
+    name: str = "Workforce plan"
+    """The title of the reports."""
+    currency: str = ""
+    """Shown beside money, like "EUR"."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """The same inputs and seed give the same plan."""
+    data: Data = Data()
+    calendar: CalendarSettings = CalendarSettings()
+    service: Service = Service()
+    demand: Demand = Demand()
+    levels: Annotated[tuple[Level, ...], Field(min_length=1, max_length=MOST_LEVELS)] = (Level(),)
+    absence: Absence = Absence()
+    recruiting: Recruiting = Recruiting()
+    shifts: tuple[ShiftRule, ...] = ()
+    costs: Costs = Costs()
+    limits: Limits = Limits()
+    horizon: Horizon = Horizon()
+    solver: Solver = Solver()
+    schedule: ScheduleSettings = ScheduleSettings()
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Named sets of changed settings for `wfp compare`: `[scenarios.busy]`, then `demand.growth = "10%"`."""
+
+    folder: Path = Field(default=Path(), exclude=True)
+    """Where wfp.toml lies. Not a setting."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        names, faults = [level.name for level in self.levels], []
+        owner: dict[str, int] = {}
+        for index, level in enumerate(self.levels):
+            place = f"levels[{index}]"
+            if level.name in names[:index]:
+                faults.append(f'{place}.name: "{level.name}" is used twice. Give each level its own name.')
+            for queue in level.queues:
+                if owner.setdefault(queue, index) != index:
+                    faults.append(f'{place}.queues: "{queue}" is also in levels[{owner[queue]}]. Keep the lower one.')
+            for promotion in level.promote:
+                if index == 0 or promotion.source not in [None, *names[:index]]:
+                    faults.append(f"{place}.promote: people must come from a lower level. Name one as its source.")
+        if any((self.levels[-1].learning or {}).values()):
+            faults.append(f"levels[{len(names) - 1}].learning: there is no higher level to reach. Remove the key.")
+        lead_time, course, kind = self.recruiting.lead_time, self.recruiting.course, self.horizon.period
+        if course is not None and span_periods(course, kind) > span_periods(lead_time, kind):
+            faults.append(
+                f"recruiting.course: {course} is longer than recruiting.lead_time ({lead_time}), "
+                "which includes the course. Lengthen the lead time."
+            )
+        if faults:
+            raise InputError("\n".join(faults))
+        return self

@@ -1,0 +1,1 @@
+"""Demand, work, absence and careers, estimated from the tidy tables."""

@@ -1,0 +1,1 @@
+"""How many to recruit and when: the dynamic program, and the simpler rules beside it."""

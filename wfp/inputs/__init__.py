@@ -1,0 +1,1 @@
+"""Files to tidy tables. The only place that knows about encodings and vendors."""

@@ -1,0 +1,1 @@
+"""Where the models meet: one module for each thing a planner asks for."""

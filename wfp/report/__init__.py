@@ -1,0 +1,1 @@
+"""Results to page, workbook and terminal. Computes nothing."""

@@ -1,0 +1,1 @@
+"""The centre call by call."""
