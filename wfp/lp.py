@@ -1,0 +1,65 @@
+"""A linear program that is built once and solved many times, each from the last basis."""
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+Array = NDArray[np.float64]
+
+
+class LinearProgram:
+    """Minimise cost . x, with bounds on x and on each row of A x."""
+
+    def __init__(self, cost: ArrayLike = (), lower: ArrayLike = 0.0, upper: ArrayLike = np.inf) -> None:
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("solver", "simplex")
+        costs = np.asarray(cost, dtype=float)
+        self._highs.addVars(costs.size, _full(lower, costs.size), _full(upper, costs.size))
+        self._highs.changeColsCost(costs.size, np.arange(costs.size, dtype=np.int32), costs)
+
+    def add_rows(self, matrix: Array | sparse.sparray, lower: ArrayLike, upper: ArrayLike = np.inf) -> NDArray[np.int32]:
+        """Returns the new rows' indices."""
+        first, count = self._highs.getNumRow(), matrix.shape[0]
+        if isinstance(matrix, np.ndarray):
+            rows, columns = np.nonzero(matrix)
+            starts, values = np.searchsorted(rows, np.arange(count)), matrix[rows, columns]
+        else:
+            packed = sparse.csr_array(matrix)
+            starts, columns, values = packed.indptr[:-1], packed.indices, packed.data
+        self._highs.addRows(count, _full(lower, count), _full(upper, count), values.size, starts, columns, values)
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def add_column(self, cost: float, entries: Array) -> None:
+        """A variable that is at least zero, with its entry in every row."""
+        self._highs.addCol(cost, 0, np.inf, entries.size, np.arange(entries.size, dtype=np.int32), entries)
+
+    def bound_columns(self, columns: NDArray[np.int32], lower: Array, upper: Array) -> None:
+        self._highs.changeColsBounds(columns.size, columns, lower, upper)
+
+    def solve(self) -> float:
+        """The least cost."""
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            self._highs.clearSolver()  # An old basis can be ill-conditioned where a fresh start is not.
+            self._highs.run()
+            if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+                raise ArithmeticError(f"a linear program ended as {self._highs.modelStatusToString(status)}")
+        return self._highs.getObjectiveValue()
+
+    def values(self) -> Array:
+        return np.array(self._highs.getSolution().col_value)
+
+    def slopes(self) -> Array:
+        """What one more of each variable's bound would add to the cost."""
+        return np.array(self._highs.getSolution().col_dual)
+
+    def row_slopes(self) -> Array:
+        """What one more of each row's bound would add to the cost."""
+        return np.array(self._highs.getSolution().row_dual)
+
+
+def _full(values: ArrayLike, size: int) -> Array:
+    return np.full(size, values, dtype=float)
