@@ -20,7 +20,9 @@ class LinearProgram:
         self._highs.addVars(costs.size, _full(lower, costs.size), _full(upper, costs.size))
         self._highs.changeColsCost(costs.size, np.arange(costs.size, dtype=np.int32), costs)
 
-    def add_rows(self, matrix: Array | sparse.sparray, lower: ArrayLike, upper: ArrayLike = np.inf) -> NDArray[np.int32]:
+    def add_rows(
+        self, matrix: Array | sparse.sparray, lower: ArrayLike, upper: ArrayLike = np.inf
+    ) -> NDArray[np.int32]:
         """Returns the new rows' indices."""
         first, count = self._highs.getNumRow(), matrix.shape[0]
         if isinstance(matrix, np.ndarray):

@@ -8,7 +8,21 @@ import typer
 
 from wfp.errors import InputError
 
-COMMANDS = ["demo", "init", "check", "forecast", "plan", "replan", "compare", "backtest", "schedule", "simulate", "staff", "dimension", "report"]
+COMMANDS = [
+    "demo",
+    "init",
+    "check",
+    "forecast",
+    "plan",
+    "replan",
+    "compare",
+    "backtest",
+    "schedule",
+    "simulate",
+    "staff",
+    "dimension",
+    "report",
+]
 
 app = typer.Typer(
     help="Plan a call centre's workforce: how many to recruit, when, and at what cost.",

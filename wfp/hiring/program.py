@@ -20,7 +20,9 @@ class Model:
         self.stages = [stage(problem, period) for period in periods]
         self.cash = [each.cash for each in self.stages]
         self.successors = [
-            np.array([self.stages[t].successor(*flow) for flow in zip(flows.turnover[t], flows.learning[t], strict=True)])
+            np.array(
+                [self.stages[t].successor(*flow) for flow in zip(flows.turnover[t], flows.learning[t], strict=True)]
+            )
             for t in periods
         ]
         """[period][flow, state, position]"""

@@ -1,8 +1,34 @@
 """The tidy tables that every layout is read into. Times are local and naive; NaN means that the files do not say."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from datetime import date
 
 import pandas as pd
+
+from wfp.figure import Record
+
+COURSE = "course"
+LOG_INTERVAL_S = 300
+HALF_HOUR_S = 1800
+PROMPT_S = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600)
+OFFLINE_S = 1800
+
+
+class FileReport(Record):
+    """What was understood of one file or sheet."""
+
+    name: str
+    sha256: str
+    kind: str
+    layout: str
+    form: str
+    columns: dict[str, str]
+    units: dict[str, str]
+    rows: int
+    first: date | None
+    last: date | None
+    calls: float | None
+    notices: list[str]
 
 
 @dataclass(frozen=True)
@@ -12,12 +38,13 @@ class Calls:
     interval_s: int
     """The length of a row of `counts`: 300 for a log, the file's own for counts, 86,400 for daily totals."""
     counts: pd.DataFrame
-    """start, queue, calls, answered, abandoned, handled, handle_total_s, wait_total_s.
+    """start, queue, calls, answered, abandoned, handled, handle_total_s, wait_total_s, whole_day.
 
-    `handled` is the calls behind `handle_total_s`. A row with no calls may be absent. Without queues, queue is "All".
+    A `whole_day` row is a daily total. `handled` is the calls behind `handle_total_s`. A row with no calls may
+    be absent. Without queues, queue is "All".
     """
     waits: pd.DataFrame | None = None
-    """date, wait_s (whole seconds), answered, abandoned: how many calls ended their wait in each way."""
+    """date, wait_s (whole seconds), abandoned, answered: how many waits ended by hanging up, and how many in any other way."""
     handles: pd.DataFrame | None = None
     """date, handle_s (whole seconds), calls."""
     prompt: pd.DataFrame | None = None
@@ -26,10 +53,6 @@ class Calls:
     """date, agent, queue, handled, handle_total_s."""
     agent_time: pd.DataFrame | None = None
     """start (half-hours), agent, online_s, busy_s. Online is from call to call, less any gap over `OFFLINE_S`."""
-
-
-PROMPT_S = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600)
-OFFLINE_S = 1800
 
 
 @dataclass(frozen=True)
@@ -48,6 +71,36 @@ class History:
     """date, level ("" if not said), scheduled, attended: shifts."""
     totals: pd.DataFrame | None = None
     """start, end (the day after), queue, calls: the planner's own forecast."""
+    files: tuple[FileReport, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """Doubts about the files taken together."""
 
+    @property
+    def notices(self) -> list[str]:
+        """Every doubt, once, with the files that it is about."""
+        files: dict[str, list[str]] = {}
+        for file in self.files:
+            for notice in file.notices:
+                files.setdefault(notice, []).append(file.name)
+        more = {notice: f" and {len(names) - 1} more" * (len(names) > 1) for notice, names in files.items()}
+        return [*(f"{names[0]}{more[notice]}: {notice}" for notice, names in files.items()), *self.remarks]
 
-COURSE = "course"
+    @property
+    def last_day(self) -> date | None:
+        return None if self.calls is None else self.calls.counts.start.max().date()
+
+    def before(self, day: date) -> "History":
+        """What was known on the eve of this day."""
+        cut = pd.Timestamp(day)
+
+        def past(table: pd.DataFrame | None) -> pd.DataFrame | None:
+            rows = None if table is None else table[table["start" if "start" in table else "date"] < cut]
+            return rows if rows is not None and len(rows) else None
+
+        calls, staff = self.calls, past(self.staff)
+        if calls is not None:
+            tables = {each.name: past(getattr(calls, each.name)) for each in fields(calls)[1:]}
+            calls = None if tables["counts"] is None else Calls(calls.interval_s, **tables)
+        if staff is not None:
+            staff = staff.assign(end=staff.end.where(staff.end <= cut))
+        return replace(self, calls=calls, staff=staff, activity=past(self.activity), attendance=past(self.attendance))

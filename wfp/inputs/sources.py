@@ -1,0 +1,164 @@
+"""From names of files, folders and patterns to streams of bytes, unpacked within limits."""
+
+import bz2
+import codecs
+import glob
+import gzip
+import hashlib
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from wfp.errors import InputError
+
+MOST_BYTES = 8 * 2**30
+"""Of one text file, unpacked. It is read a block at a time."""
+MOST_WHOLE_BYTES = 2**30
+"""Of a workbook or a Parquet file, unpacked."""
+MOST_PACKING = 300
+"""Real exports shrink about tenfold."""
+MOST_FILES = 20_000
+
+_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_NOT_DATA = {".toml", ".json", ".md", ".html", ".pdf", ".png", ".jpg", ".docx", ".py", ".ini", ".db", ".part"}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, UnicodeError)
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file, or one member of an archive."""
+
+    name: str
+    open: Callable[[], IO[bytes]]
+    packed_size: int
+
+    def blocks(self, size: int, most: int = MOST_BYTES) -> Iterator[bytes]:
+        total = 0
+        with damage_named(self.name), self.open() as stream:
+            while block := stream.read(size):
+                total += len(block)
+                check_size(self.name, total, self.packed_size, most)
+                yield block
+
+    def start(self) -> bytes:
+        return next(self.blocks(2**12), b"")
+
+    def whole(self) -> bytes:
+        return b"".join(self.blocks(2**24, MOST_WHOLE_BYTES))
+
+
+@contextmanager
+def damage_named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{name} cannot be read ({cause}). It may be damaged or locked: export it again.") from None
+
+
+def check_size(name: str, size: int, packed_size: int, most: int) -> None:
+    if size > min(most, max(MOST_PACKING * packed_size, 2**25)):
+        raise InputError(
+            f"{name} is too large: the limit is {most // 2**30} GB unpacked, and {MOST_PACKING} times its packed size. "
+            "Split it, for example by month."
+        )
+
+
+def find_files(names: Iterable[str | Path], folder: Path) -> list[tuple[Path, str | None]]:
+    """Each file once, with the sheet that was named after a #, if any."""
+    found: dict[tuple[Path, str | None], None] = {}
+    for name in map(str, names):
+        sheet = None
+        with damage_named(name):
+            if "#" in name and not (folder / name).exists():
+                name, _, sheet = name.rpartition("#")
+            path = folder / Path(name).expanduser()
+            if path.is_dir():
+                paths = [each for each in sorted(path.iterdir()) if each.is_file() and _is_data(each.name)]
+            elif path.exists():
+                paths = [path]
+            else:
+                matches = (folder / match for match in sorted(glob.glob(name, root_dir=folder, recursive=True)))  # noqa: PTH207
+                paths = [each for each in matches if each.is_file() and _is_data(each.name)]
+        if not paths:
+            problem = "this folder has no data files" if path.is_dir() else "there is no such file"
+            raise InputError(f"{path}: {problem}. Check the name; in wfp.toml it is relative to that file.")
+        found |= {(each, sheet): None for each in paths}
+    if len(found) > MOST_FILES:
+        raise InputError(f"{len(found):,} files are more than the limit of {MOST_FILES:,}. Join them, or name fewer.")
+    return list(found)
+
+
+def _is_data(name: str) -> bool:
+    return not name.startswith((".", "~$")) and Path(name).suffix.lower() not in _NOT_DATA
+
+
+def checksum(path: Path) -> str:
+    with damage_named(path.name), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def unpack(path: Path) -> list[Source]:
+    """The file itself, or what it holds."""
+    return _unpack(Source(path.name, lambda: path.open("rb"), path.stat().st_size), depth=0)
+
+
+def _unpack(source: Source, depth: int) -> list[Source]:
+    start = source.start()
+    if depth > 3:
+        raise InputError(f"{source.name} is packed too many times over. Unpack it first.")
+    for magic, opener in _PACKERS.items():
+        if start.startswith(magic):
+            packed = source.whole()
+            inner = Source(source.name, lambda: opener(io.BytesIO(packed)), source.packed_size)  # noqa: B023
+            return _unpack(inner, depth + 1)
+    if not start.startswith(b"PK"):
+        return [source]
+    with damage_named(source.name):
+        archive = zipfile.ZipFile(io.BytesIO(source.whole()))
+    members = [each for each in archive.infolist() if not each.is_dir()]
+    workbook = any(each.filename.startswith("xl/") or each.filename == "content.xml" for each in members)
+    size = sum(each.file_size for each in members)
+    check_size(source.name, size, source.packed_size, MOST_WHOLE_BYTES if workbook else MOST_BYTES)
+    if workbook:
+        return [source]
+    members = [each for each in members if _is_data(Path(each.filename).name)]
+    if not 0 < len(members) <= MOST_FILES:
+        raise InputError(f"{source.name} holds {len(members):,} data files. It must hold from 1 to {MOST_FILES:,}.")
+
+    def member(entry: zipfile.ZipInfo) -> Source:
+        return Source(f"{source.name}/{entry.filename}", lambda: archive.open(entry), entry.compress_size)
+
+    return [each for entry in members for each in _unpack(member(entry), depth + 1)]
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or its zeros."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def code_page(text: bytes) -> str:
+    """A guess for text that is not Unicode. Accents stand alone, while other scripts fill whole words."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", text[: 2**20])
+    sample = b" ".join(dict.fromkeys(words))
+    if len(re.findall(rb"[\x80-\xff]", sample)) > len(re.findall(rb"[A-Za-z]", sample)) and len(sample) > 3:
+        from charset_normalizer import from_bytes
+
+        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
+        if best := from_bytes(b" ".join([sample] * 8), cp_isolation=pages).best():
+            return best.encoding
+    return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xb3\xb9]", sample) else "cp1252"

@@ -1,0 +1,103 @@
+"""Columns of text as numbers, durations and names. Each distinct text is parsed once."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wfp import units
+from wfp.errors import InputError
+from wfp.lp import Array
+
+EMPTY = ("", "-", "--", "\u2013", "\u2014", "NULL", "null", "Null", "NaN", "nan", "NaT", "NA", "N/A", "n/a", "#N/A")
+EMPTY += ("None", "none", "\\N", "#DIV/0!", ".")
+UNIT_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0, "days": 86_400.0}
+_FLAGS = dict.fromkeys(("yes", "y", "true", "x", "ja", "oui", "si", "wahr"), 1.0)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "nein", "nee", "non", "falsch"), 0.0)
+_SPACES = re.compile(r"[\s'\u2019]")
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
+_CLOCK = re.compile(r"(?:(\d+)(?:\.| days?,? ))?(\d*):(\d\d?)(?::(\d\d?))?([.,]\d+)?")
+
+
+def cleaned(column: pa.Array, more_empty: Iterable[str] = ()) -> pa.Array:
+    """Trimmed, and null where the cell says that it has no value."""
+    column = pc.utf8_trim(column, " \t\r\n\u00a0\u200b\u202f\u200e\u200f'")
+    return pc.if_else(pc.is_in(column, pa.array([*EMPTY, *more_empty])), None, column)
+
+
+def each_distinct(column: pa.Array, parse: Callable[[str], Any], missing: Any = math.nan) -> Any:
+    """`parse` of every cell, as an array."""
+    coded = column.dictionary_encode()
+    values = np.array([*map(parse, coded.dictionary.to_pylist()), missing])
+    return values[coded.indices.fill_null(len(values) - 1).to_numpy()]
+
+
+def decimal_mark(texts: Iterable[str], whole: bool, likelier: str) -> str:
+    """From the numbers themselves where any shows it. Only the likes of 1,234 leave it open."""
+    other, open_marks, plain = {".": ",", ",": "."}, [], False
+    for text in texts:
+        digits = _SPACES.sub("", text).strip("+-%")
+        if not re.fullmatch(r"[\d.,]*\d", digits):
+            continue
+        marks = re.findall(r"[.,]", digits)
+        if not marks:
+            plain = plain or digits != "0"
+        elif len(marks) > 1:
+            return marks[-1] if marks[0] != marks[-1] else other[marks[0]]
+        elif not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
+            return marks[0]
+        else:
+            open_marks.append(digits)
+    if not open_marks:
+        return likelier
+    mark = open_marks[0][-4]
+    if not plain and all(text.endswith("000") for text in open_marks) and mark == likelier:
+        return mark
+    return other[mark] if whole or plain else likelier
+
+
+def number(text: str, decimal: str = ".") -> float:
+    """NaN if it is none. Yes and no are 1 and 0."""
+    text = _SPACES.sub("", text).replace("\u2212", "-").removeprefix("=").strip('"')
+    scale, text = (0.01, text[:-1]) if text.endswith("%") else (1, text)
+    thousands = "," if decimal == "." else "."
+    if thousands in text and not re.fullmatch(
+        rf"[-+]?\d+(\{thousands}\d\d\d?)*\{thousands}\d{{3}}(\{decimal}\d*)?", text
+    ):
+        return math.nan
+    text = text.replace(thousands, "").replace(",", ".")
+    value = float(text) * scale if _PLAIN.fullmatch(text) else _FLAGS.get(text.lower(), math.nan)
+    return value if abs(value) < 1e15 else math.nan
+
+
+def numbers(column: pa.Array, decimal: str) -> Array:
+    return each_distinct(column, lambda text: number(text, decimal))
+
+
+def duration(text: str, unit: str, decimal: str = ".") -> float:
+    """Seconds, from a number in `unit`, a clock form or words. NaN if it is none."""
+    # Excel shows a duration as a time on its day zero.
+    if zero := re.match(r"(1899-12-3[01]|1900-01-0(\d))[ T]", text):
+        return int(zero[2] or 0) * units.DAY_S + duration(text[zero.end() :], unit)
+    if clock := _CLOCK.fullmatch(text):
+        days, first, second, third = (int(part or 0) for part in clock.groups()[:4])
+        if clock[4] is None:
+            seconds = (first * 60 + second) * (60 if unit in ("h:mm", "h") else 1)
+        else:
+            seconds = first * 60 + second if unit == "m:ss" and not third else first * 3600 + second * 60 + third
+        return days * units.DAY_S + seconds + float((clock[5] or ".0").replace(",", "."))
+    if not math.isnan(value := number(text, decimal)) and not text.isalpha() and "%" not in text:
+        return value * UNIT_S.get(unit, 1)
+    with suppress(InputError):
+        if "," not in text and re.search("[a-zA-Z]", text):
+            return units.parse_duration(text.removeprefix("PT"))
+    return math.nan
+
+
+def durations(column: pa.Array, unit: str, decimal: str) -> Array:
+    return each_distinct(column, lambda text: duration(text, unit, decimal))

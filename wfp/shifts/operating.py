@@ -1,0 +1,156 @@
+"""The shift LP: the least cost of operating a period with a given staff, and its slope in that staff.
+
+For each week, with x[i, j] people of level i on shift j and y[i] heads:
+
+    minimise   premiums + overtime + outsourcing + the price of uncovered hours
+    so that    agents of each pool + outsourced + uncovered >= need             in every interval
+               x[i, shifts of one day] <= y[i] (1 - planned)                    one shift a day
+               paid hours of x[i] <= y[i] hours[i] (1 - planned) + overtime[i]  a contract's hours
+               overtime[i] <= cap y[i] hours[i] (1 - planned)
+
+A person on a shift is speed (1 - no-show) (1 - absence) of an agent. Only the first level's calls are outsourced.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from wfp.lp import Array, LinearProgram
+from wfp.shifts.rules import DailyShifts
+from wfp.shifts.weeks import Week
+
+_NUDGE = 1e-4
+"""Contract hours cost nothing more, so this share of their wage keeps idle shifts out of the schedule."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """One period's terms. Arrays are by level."""
+
+    pools: tuple[int, ...]
+    """The lowest level of each pool."""
+    hours: Array
+    hourly_wage: Array
+    speed: Array
+    planned: float
+    no_show: float
+    overtime_rate: float
+    overtime_cap: float
+    outsource: float | None
+    outsource_cap: float
+    uncovered: float
+
+
+@dataclass(frozen=True)
+class Operation:
+    """How one week is covered. Hours and cash are for all the days that it stands for."""
+
+    week: Week
+    shifts: Array
+    """[level, shift]: people scheduled."""
+    on_duty: Array
+    """[interval, level]: people scheduled and not on a break."""
+    agents: Array
+    """[interval, level]: what they are worth on the phones."""
+    outsourced: Array
+    """[interval]"""
+    uncovered: Array
+    """[interval, pool]"""
+    paid_hours: Array
+    """[level]"""
+    overtime_hours: Array
+    premiums: float
+
+
+class WeekProgram:
+    """Columns: heads, shifts by level, overtime, outsourced, and uncovered by pool. Money is in mean hourly wages."""
+
+    def __init__(self, week: Week, shifts: DailyShifts, terms: Terms) -> None:
+        self.week, self.terms, self._unit = week, terms, float(terms.hourly_wage.mean())
+        levels, pools = len(terms.hours), len(terms.pools)
+        self._cover = sparse.csr_array(shifts.cover)
+        self._open = np.flatnonzero((week.need.max(axis=1) > 0) & (week.weights > 0))
+        self._used = np.flatnonzero(self._cover[self._open].sum(axis=0))
+        cover, need, weights = self._cover[self._open][:, self._used], week.need[self._open], week.weights[self._open]
+        # A night shift stands for as many real ones as the days that it runs through.
+        repeats = np.repeat(week.days, len(week.need) // 7) @ self._cover / self._cover.sum(axis=0)
+        self._paid = repeats * shifts.paid_hours
+        self._premiums = np.outer(terms.hourly_wage, self._paid * shifts.premium)
+        self._worth = terms.speed * (1 - terms.no_show) * (1 - week.absence)
+
+        each, interval = sparse.eye_array(levels), sparse.eye_array(len(need))
+        contract = sparse.diags_array(terms.hours * (1 - terms.planned) * week.length)
+        able = np.array(terms.pools)[:, None] <= np.arange(levels)
+        agents = sparse.hstack(
+            [sparse.kron(able[:, [i]], sparse.diags_array(self._worth[self._open, i]) @ cover) for i in range(levels)]
+        )
+        outsourced = sparse.kron(np.eye(pools, 1), interval)
+        uncovered = sparse.kron(np.triu(np.ones((pools, pools))), interval)
+        of_day = np.arange(7)[:, None] == np.asarray(shifts.day)[self._used]
+        rows = [
+            [None, agents, None, outsourced, uncovered],
+            [sparse.kron(each, np.full((7, 1), 1 - terms.planned)), -sparse.kron(each, of_day * 1.0), None, None, None],
+            [contract, -sparse.kron(each, self._paid[None, self._used]), each, None, None],
+            [terms.overtime_cap * contract, None, -each, None, None],
+        ]
+        costs = [
+            np.zeros(levels),
+            (self._premiums + _NUDGE * np.outer(terms.hourly_wage, self._paid))[:, self._used].ravel(),
+            terms.overtime_rate * terms.hourly_wage,
+            (terms.outsource or 0) * weights,
+            np.outer(terms.uncovered * (1 + _NUDGE * np.arange(pools)), weights).ravel(),
+        ]
+        upper = [np.full(len(cost), np.inf) for cost in costs]
+        upper[3] = need[:, 0] * terms.outsource_cap * (terms.outsource is not None and terms.pools[0] == 0)
+        self._ends = np.cumsum([len(cost) for cost in costs])[:-1]
+        self._weights = np.tile(weights, pools)
+        self._lp = LinearProgram(np.concatenate(costs) / self._unit, 0, np.concatenate(upper))
+        self._lp.add_rows(sparse.block_array(rows), np.concatenate([need.T.ravel(), np.zeros(9 * levels)]))
+
+    def price(self, staff: Array) -> tuple[float, Array, float]:
+        """The cost, its slope, and the part of it that is the price of uncovered hours."""
+        self._lp.bound_columns(np.arange(len(staff), dtype=np.int32), staff, staff)
+        value = self._lp.solve() * self._unit
+        unmet = self.terms.uncovered * self._lp.values()[self._ends[-1] :] @ self._weights
+        return value, self._lp.slopes()[: len(staff)] * self._unit, unmet
+
+    def operate(self, staff: Array) -> Operation:
+        self.price(staff)
+        _, scheduled, overtime, bought, missing = np.split(np.maximum(self._lp.values(), 0), self._ends)
+        shifts, outsourced = np.zeros_like(self._premiums), np.zeros(len(self.week.need))
+        uncovered = np.zeros_like(self.week.need)
+        shifts[:, self._used] = scheduled.reshape(len(staff), -1)
+        outsourced[self._open], uncovered[self._open] = bought, missing.reshape(uncovered.shape[1], -1).T
+        on_duty = self._cover @ shifts.T
+        return Operation(
+            *(self.week, shifts, on_duty, on_duty * self._worth, outsourced, uncovered),
+            paid_hours=shifts @ self._paid,
+            overtime_hours=overtime,
+            premiums=float((self._premiums * shifts).sum()),
+        )
+
+
+@dataclass(frozen=True)
+class PeriodCost:
+    """A period's weeks share nothing but the staff, so its cost is the sum of theirs."""
+
+    weeks: Sequence[Week]
+    shifts: DailyShifts
+    terms: Terms
+
+    @cached_property
+    def programs(self) -> list[WeekProgram]:
+        return [WeekProgram(week, self.shifts, self.terms) for week in self.weeks]
+
+    def price(self, staff: Array) -> tuple[float, Array, float]:
+        value, slope, unmet = 0.0, np.zeros(len(staff)), 0.0
+        for program in self.programs:
+            more = program.price(staff)
+            value, slope, unmet = value + more[0], slope + more[1], unmet + more[2]
+        return value, slope, unmet
+
+    def operate(self, staff: Array) -> list[Operation]:
+        return [program.operate(np.maximum(staff, 0)) for program in self.programs]

@@ -1,0 +1,43 @@
+"""The weeks that stand for a period in the shift LP."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wfp.lp import Array
+
+
+@dataclass(frozen=True)
+class Week:
+    """Intervals run from Monday 00:00. Each weekday is the mean of the real days that it stands for."""
+
+    days: Array
+    """[weekday]: how many real days."""
+    length: float
+    """How many weeks of contract hours those days come with."""
+    need: Array
+    """[interval, pool]: agents on the phones."""
+    absence: Array
+    """[interval, level]: on-shift absence."""
+
+    @property
+    def weights(self) -> Array:
+        """[interval]: the hours of the period that it stands for."""
+        return np.repeat(self.days, len(self.need) // 7) * 168 / len(self.need)
+
+
+def group_days(first_weekday: int, workload: Array, representative: bool) -> list[Array]:
+    """For each week, which days of a period it stands for: a matrix [weekday, day] of ones. Closed days are in none.
+
+    Peaks set the headcount, so the busiest week of each month stays apart from the mean of the others.
+    """
+    days = np.arange(len(workload))
+    member = (np.arange(7)[:, None] == (first_weekday + days) % 7) * (workload > 0).astype(float)
+    weeks = [member * (days // 7 == week) for week in range((len(days) + 6) // 7)]
+    if representative and len(weeks) > 2:
+        usual = member.T @ (member @ workload / np.maximum(member.sum(axis=1), 1))
+        # Busy means above what those weekdays usually bring. Too few days cannot carry a week's peak.
+        busy = [(week @ workload).sum() / (week @ usual).sum() if week.sum() > 2 else 0 for week in weeks]
+        order, peaks = np.argsort(busy, kind="stable")[::-1], max(round(len(days) / 30), 1)
+        weeks = [np.sum([weeks[week] for week in part], axis=0) for part in (order[:peaks], order[peaks:])]
+    return [week for week in weeks if week.any()]
