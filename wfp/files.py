@@ -4,8 +4,12 @@ import os
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wfp.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def write_files(contents: Mapping[Path, bytes | str]) -> None:
@@ -31,3 +35,15 @@ def write_files(contents: Mapping[Path, bytes | str]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def csv_text(frame: "pd.DataFrame") -> str:
+    """CSV in which no text can run as a formula: a spreadsheet takes a leading apostrophe to mean text."""
+
+    def inert(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
+
+    texts = {
+        name: frame[name].astype(object).map(inert) for name in frame.select_dtypes(exclude=["number", "datetime"])
+    }
+    return frame.assign(**texts).rename(columns=inert).to_csv(index=False, lineterminator="\n")

@@ -122,9 +122,9 @@ def match_sheet(sheet: Sheet, kind: Kind | None, own: Sequence[Layout]) -> Match
         )
         layout = next(layouts, None)
         given = {key: names.index(same_heading(name)) for key, name in layout.columns.items()} if layout else {}
-        for trial in kinds:
+        for trial in [each for each in kinds if kind or given.keys() <= set(_USES[each].split())]:
             columns = _columns(trial, header, body, cast(dict[str, int], given))
-            if _enough(trial, columns, header, body, sure=kind is not None or bool(given)):
+            if _enough(trial, columns, header, body, sure=kind is not None):
                 return Match(trial, layout, line, [cell.strip() for cell in header], columns)
     return None
 
