@@ -1,0 +1,112 @@
+"""One replication's random numbers. Each purpose has its own stream, so changing one thing leaves the rest alike."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wfp.errors import InputError
+from wfp.simulation.scenario import Array, Roster, Scenario
+from wfp.units import DAY_S
+
+MOST_CALLS = 30_000_000
+"""In one replication, which takes about 100 bytes a call."""
+
+Stream = IntEnum("Stream", "VOLUME ARRIVAL HANDLE PATIENCE LUCK NO_SHOW ABSENCE")
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Calls in order of arrival. `luck` decides whether a call's agent is among those whose shift ends."""
+
+    arrival_s: Array
+    kind: NDArray[np.int64]
+    handle_s: Array
+    patience_s: Array
+    luck: Array
+
+
+@dataclass(frozen=True)
+class Duty:
+    """[interval, group]: the people present, and those who went off duty at the interval's start."""
+
+    present: Array
+    leaving: Array
+
+
+def stream(seed: int, replication: int, purpose: Stream) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replication, int(purpose))))
+
+
+def draw_traffic(scenario: Scenario, seed: int, replication: int) -> Traffic:
+    replay = scenario.replay
+    if replay is None:
+        arrival_s, interval, kind = _arrivals(scenario, seed, replication)
+    else:
+        order = np.argsort(replay.arrival_s, kind="stable")
+        arrival_s, kind = np.asarray(replay.arrival_s, float)[order], np.asarray(replay.kind, np.int64)[order]
+        interval = (arrival_s // scenario.interval_s).astype(np.int64)
+    count, shape = len(arrival_s), np.shape(scenario.calls)
+    handle_s = scenario.handle_distribution.draw(stream(seed, replication, Stream.HANDLE), count)
+    handle_s *= np.broadcast_to(scenario.handle_s, shape).ravel()[interval * shape[1] + kind]
+    if scenario.patience_s is None:
+        patience_s = np.full(count, np.inf)
+    else:
+        patience_s = scenario.patience_distribution.draw(stream(seed, replication, Stream.PATIENCE), count)
+        patience_s *= scenario.patience_s
+    if replay is not None:
+        for drawn, logged in ((handle_s, replay.handle_s), (patience_s, replay.patience_s)):
+            if logged is not None:
+                known = np.asarray(logged, float)[order]
+                np.copyto(drawn, known, where=~np.isnan(known))
+    return Traffic(arrival_s, kind, handle_s, patience_s, stream(seed, replication, Stream.LUCK).random(count))
+
+
+def _arrivals(scenario: Scenario, seed: int, replication: int) -> tuple[Array, NDArray[np.int64], NDArray[np.int64]]:
+    """Times, intervals and kinds. All kinds come as one Poisson stream, which needs no merging."""
+    running = np.cumsum(scenario.calls, axis=1, dtype=float)
+    total, intervals = running[:, -1], np.arange(len(running))
+    rng = stream(seed, replication, Stream.VOLUME)
+    day = (intervals * scenario.interval_s // DAY_S).astype(np.int64)
+    _, day = np.unique(day, return_inverse=True)
+    error = scenario.day_spread * rng.standard_normal(day[-1] + 1)[day]
+    error += scenario.interval_spread * rng.standard_normal(len(total))
+    mean = total * np.exp(error - (scenario.day_spread**2 + scenario.interval_spread**2) / 2)
+    if mean.sum() > MOST_CALLS:
+        raise InputError(f"{mean.sum():,.0f} calls are too many to simulate at once. Keep to {MOST_CALLS:,}.")
+    rng = stream(seed, replication, Stream.ARRIVAL)
+    counts = rng.poisson(mean)
+    interval = np.repeat(intervals, counts)
+    arrival_s = rng.random(len(interval))
+    arrival_s += interval
+    arrival_s.sort()
+    arrival_s *= scenario.interval_s
+    kind = np.zeros(len(interval), np.int64)
+    if running.shape[1] > 1:
+        pick = rng.random(len(interval)) * np.repeat(total, counts)
+        for edge in running.T[:-1]:
+            kind += pick >= np.repeat(edge, counts)
+    return arrival_s, interval, kind
+
+
+def going_off(cover: Array) -> Array:
+    """[interval, shift]: 1 where a shift ends or its break starts."""
+    return np.maximum(-np.diff(cover, axis=0, prepend=cover[:1]), 0)
+
+
+def draw_duty(roster: Roster, seed: int, replication: int) -> Duty:
+    people = np.rint(roster.people).astype(np.int64)
+    used = np.flatnonzero(people.any(axis=0))
+    if roster.no_show:
+        # The n-th person on a shift has the same luck in every roster over the same shifts.
+        rng, rostered = stream(seed, replication, Stream.NO_SHOW), people.copy()
+        for person in range(rostered.max(initial=0)):
+            people -= (rng.random(people.shape) < roster.no_show) & (person < rostered)
+    cover, came = np.asarray(roster.cover)[:, used].astype(float), people[:, used].T
+    return Duty(cover @ came, going_off(cover) @ came)
+
+
+def draw_rounding(shape: tuple[int, ...], seed: int, replication: int) -> Array:
+    """Added to fractions of agents before rounding down, it keeps their mean."""
+    return stream(seed, replication, Stream.ABSENCE).random(shape)
