@@ -1,0 +1,43 @@
+"""A page as one HTML file that loads nothing from outside."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from wfp.report.grid import grids, page_note
+from wfp.report.parts import Chart, Lanes, Page, Part, Table, Text
+from wfp.report.svg import chart_svg, lanes_svg
+
+
+def page_html(page: Page) -> str:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.globals.update(grids=grids, page_note=page_note, chart_svg=chart_svg, lanes_svg=lanes_svg)
+    sections = [(section.title, runs) for section in page.sections if (runs := _runs(section.parts))]
+    return templates.get_template("page.html").render(page=page, opening=_runs(page.opening), sections=sections)
+
+
+def _runs(parts: Sequence[Part]) -> list[tuple[str, list[Part]]]:
+    """Neighbours of one kind, which the page lays out together."""
+    return [(kind, list(run)) for kind, run in groupby(filter(_shown, parts), lambda part: type(part).__name__)]
+
+
+def _shown(part: Part) -> bool:
+    match part:
+        case Text():
+            return bool(part.text)
+        case Table():
+            return part.on_page and part.records > 0
+        case Chart():
+            return any(value is not None for series in part.series for value in series.y)
+        case Lanes():
+            return bool(part.lanes)
+    return True

@@ -1,0 +1,44 @@
+"""A result in a few lines of plain text: the page's first screen and its main table."""
+
+import re
+import textwrap
+import unicodedata
+
+from wfp.figure import Record
+from wfp.report.formats import MINUS, sentence
+from wfp.report.grid import Grid, grids
+from wfp.report.pages import page_of
+from wfp.report.parts import KeyFigure
+
+WIDTH = 100
+
+
+def summary(result: Record) -> str:
+    """Opens with the decision or finding, then its figures."""
+    page = page_of(result)
+    figures = [part for part in page.opening if isinstance(part, KeyFigure)]
+    texts = [part for part in page.opening if not isinstance(part, KeyFigure) and part.text]
+    blocks = [
+        [sentence(page.headline)]
+        + [f"  {each.label}: {each.value}" + f" ({each.note})" * bool(each.note) for each in figures],
+        *(_table(grid) for table in page.tables if table.in_terminal and table.records for grid in grids(table)),
+        [textwrap.fill(f"{each.label} {each.text}".strip(), WIDTH, subsequent_indent="  ") for each in texts],
+    ]
+    text = "\n\n".join("\n".join(block) for block in blocks if block).replace(MINUS, "-")
+    # Names come from users' files, and a control character would be a command to the terminal.
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def _width(text: str) -> int:
+    return sum((unicodedata.east_asian_width(each) in "WF") + (not unicodedata.combining(each)) for each in text)
+
+
+def _table(grid: Grid) -> list[str]:
+    rows = [grid.head, *(row.cells for row in grid.rows)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(text: str, width: int, numeric: bool) -> str:
+        gap = " " * (width - _width(text))
+        return gap + text if numeric else text + gap
+
+    return ["  " + "  ".join(map(padded, row, widths, grid.numeric)).rstrip() for row in rows]
