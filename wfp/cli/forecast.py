@@ -1,0 +1,47 @@
+"""wfp forecast"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wfp.cli import common
+
+
+def forecast(
+    files: common.FilesArgument,
+    days: Annotated[int, typer.Option("--days", metavar="N", help="How many days after the data.")],
+    holidays: common.HolidaysOption = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="F.csv", help="The file to write. By default the CSV is printed.")
+    ] = None,
+    by_queue: Annotated[bool, typer.Option("--by-queue", help="One row for each queue.")] = False,
+    changes: common.SetOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Forecast the calls after the data, with a 90% band.
+
+    Example: wfp forecast calls.csv --days 90 --holidays NL --out forecast.csv
+    """
+    from wfp.errors import InputError
+    from wfp.files import csv_text, write_files
+    from wfp.planning.forecast import forecast as run
+
+    if out and out.exists() and any(Path(file).exists() and out.samefile(file) for file in files):
+        raise InputError(f"--out {out} is one of the files to read, and would be lost. Choose another name.")
+    with common.progress_bars() as progress:
+        frame = run(files, days, holidays, by_queue, common.parse_changes(changes), progress)
+    notices, first, last = frame.attrs["notices"], frame.start.min(), frame.start.max()
+    timed = (frame.start != frame.start.dt.normalize()).any()
+    rows = frame.assign(start=frame.start.dt.strftime("%Y-%m-%d %H:%M:%S" if timed else "%Y-%m-%d")).round(3)
+    rows = rows.astype({"low": int, "high": int})
+    if out:
+        write_files({out: csv_text(rows)})
+    common.print_notices(notices)
+    if as_json:
+        summary = {"first": first.date(), "last": last.date(), "calls": round(frame.calls.sum(), 3)}
+        common.print_json({**summary, "notices": notices, "forecast": rows.to_dict("records")})
+    elif out:
+        print(f"{frame.calls.sum():,.0f} calls from {first.date()} to {last.date()}. The forecast is in {out}.")
+    else:
+        print(csv_text(rows), end="")

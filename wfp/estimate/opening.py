@@ -1,0 +1,164 @@
+"""Opening hours and closed holidays, from the settings or else from when the calls came."""
+
+import re
+from datetime import date, timedelta
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from wfp import units
+from wfp.calendar import Calendar, Hours, public_holidays
+from wfp.config.demand import CalendarSettings
+from wfp.inputs.tables import HALF_HOUR_S, Calls
+from wfp.units import DAY_S
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+OFFICE_DAY = ((8 * 3600, 18 * 3600),)
+RECENT_WEEKS = 12
+ENOUGH_CALLS = 3000
+STRAY = 0.05
+"""Under this share of the usual calls, a time or a day counts as closed."""
+SURE_CALLS = 6
+"""When this many calls were due and none came, it was not chance."""
+
+
+def centre_calendar(calls: Calls | None, settings: CalendarSettings) -> tuple[Calendar, str]:
+    """The calendar, and a sentence on where its hours came from."""
+    if calls is not None and not calls.counts.calls.sum():
+        calls = None
+    if settings.hours is not None:
+        given = {day: windows for key, windows in settings.hours.items() for day in units.parse_weekdays(key)}
+        hours: Hours = tuple(tuple(sorted(given.get(day, ()))) for day in range(7))
+        basis = "as set"
+    elif calls is None:
+        hours, basis = (OFFICE_DAY,) * 5 + ((), ()), "assumed, since there is no history; set calendar.hours"
+    elif not calls.counts.calls[~calls.counts.whole_day].sum():
+        hours = tuple(OFFICE_DAY if day else () for day in _open_weekdays(_recent(calls.counts, DAY_S, settings)))
+        basis = "the days from the data and the hours assumed, since the data has no times; set calendar.hours"
+    else:
+        slot_s = calls.interval_s if HALF_HOUR_S % calls.interval_s else HALF_HOUR_S
+        weeks = _recent(calls.counts[~calls.counts.whole_day], slot_s, settings)
+        hours = tuple(tuple((a * slot_s, b * slot_s) for a, b in runs(day)) for day in _open_slots(weeks))
+        basis = f"from the calls of the last {len(weeks)} weeks"
+    calendar = Calendar(hours, settings.holidays, _closed_holidays(calls, hours, settings), frozenset(settings.closed))
+    return calendar, f"Open {hours_text(hours)} ({basis})."
+
+
+def hours_text(hours: Hours) -> str:
+    """Like "Mon-Fri 08:00-20:00, Sat 08:00-14:00"."""
+    parts = []
+    for windows, group in groupby(range(7), key=hours.__getitem__):
+        days = [units.WEEKDAYS[day].title() for day in group]
+        times = [f"{units.format_clock(a)}-{units.format_clock(b - DAY_S * (b > DAY_S))}" for a, b in windows]
+        if times:
+            parts.append(f"{'-'.join(dict.fromkeys([days[0], days[-1]]))} {' and '.join(times)}")
+    return ", ".join(parts)
+
+
+def holiday_family(name: str) -> str:
+    """One name for a holiday and the day that is taken off in its place."""
+    return re.sub(r" \(.*?\)", "", name.split(";")[0])
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The start and end of each stretch that is true."""
+    return [(a, b) for a, b in np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2).tolist()]
+
+
+def tally(start: pd.Series, calls: pd.Series, first: date, days: int, slot_s: int) -> Array:
+    """[day, slot]: the sum of the rows that fall in each."""
+    slot = (start.to_numpy("M8[s]") - np.datetime64(first, "s")).astype(np.int64) // slot_s
+    inside = (slot >= 0) & (slot < (size := days * DAY_S // slot_s))
+    return np.bincount(slot[inside], calls.to_numpy()[inside], size).astype(float).reshape(days, -1)
+
+
+def _recent(counts: pd.DataFrame, slot_s: int, settings: CalendarSettings) -> Array:
+    """[week, weekday, slot] for the last weeks that have calls, with NaN for holidays and days outside the data."""
+    # Callers also ring while the centre is closed, but nobody answers.
+    answered = counts.answered.fillna(counts.calls)
+    calls = answered if answered.sum() > counts.calls.sum() / 2 else counts.calls
+    begun, last = (day.date() for day in counts.start[calls > 0].agg(["min", "max"]))
+    first = begun - timedelta(begun.weekday())
+    table = tally(counts.start, calls, first, ((last - first).days // 7 + 1) * 7, slot_s)
+    weeks = table.reshape(-1, 7, table.shape[1])
+    totals = weeks.sum(axis=(1, 2))
+    used = np.flatnonzero(totals)[::-1]
+    used = used[: max(RECENT_WEEKS, int(np.searchsorted(totals[used].cumsum(), ENOUGH_CALLS)) + 1)][::-1]
+    calendar, recent = Calendar(holidays=settings.holidays), weeks[used]
+    for at, weekday in np.ndindex(len(used), 7):
+        day = first + timedelta(7 * int(used[at]) + weekday)
+        if not begun <= day <= last or day in settings.closed or calendar.holiday(day):
+            recent[at, weekday] = np.nan
+    return recent if np.nansum(recent) else weeks[used]
+
+
+def _in_use(weeks: Array) -> tuple[Mask, Array]:
+    """[weekday, slot]: whether calls come regularly or in numbers and have not stopped, and their mean."""
+    seen = np.maximum(np.isfinite(weeks).sum(axis=0), 1)
+    rate, busy = np.nansum(weeks, axis=0) / seen, (weeks > 0).sum(axis=0)
+    usual = (rate**2).sum() / rate.sum()
+    in_numbers = (rate >= STRAY * usual) & (busy >= np.maximum(2, 0.25 * seen * -np.expm1(-rate)))
+    lately = weeks[-5:]
+    stopped = (np.nansum(lately, axis=0) == 0) & (rate * np.isfinite(lately).sum(axis=0) > 2 * SURE_CALLS)
+    return (in_numbers | (busy > 0.6 * seen)) & ~stopped, rate
+
+
+def _open_weekdays(weeks: Array) -> Mask:
+    found, rate = _in_use(weeks.sum(axis=2, keepdims=True))
+    return found[:, 0] if found.any() else rate[:, 0] > 0
+
+
+def _open_slots(weeks: Array) -> Mask:
+    """[weekday, slot]. A weekday follows the others wherever it has too few calls to show that it differs."""
+    (found, rate), weekdays = _in_use(weeks), _open_weekdays(weeks)
+    counts, days = np.nansum(weeks, axis=0), weeks[:, weekdays].reshape(-1, 1, weeks.shape[2])
+    common, pooled = _in_use(days)[0][0], counts[weekdays].sum(axis=0)
+    common = common if common.any() else pooled > 0
+    for start, end in runs(~common):
+        if start > 0 and end < len(common) and (end - start) * min(pooled[start - 1], pooled[end]) < 2 * SURE_CALLS:
+            common[start:end] = True
+    hour = len(common) // 24
+    night = ~np.any([np.roll(common, step) for step in range(-hour, hour + 1)], axis=0)
+    if (np.nansum(days[:, 0, night], axis=1) > 0).mean() > 0.4:
+        common[:] = True
+    for day in np.flatnonzero(weekdays):
+        own = found[day] if found[day].sum() > 2 else common
+        due = pooled * counts[day, own].sum() / max(pooled[own].sum(), 1)
+        for start, end in runs(common & ~found[day]):
+            expected = due[start:end].sum()
+            found[day, start:end] = expected < SURE_CALLS or counts[day, start:end].sum() > expected / 4
+    found &= weekdays[:, None]
+    # Those who ring just before opening or after closing make a thin rim around the real hours.
+    week, rate = found.ravel(), rate.ravel()
+    for step in (1, -1):
+        week = week & ~(
+            ~np.roll(week, step) & (rate < 2 * STRAY * (inner := np.roll(rate, -step))) & (inner > SURE_CALLS)
+        )
+    return week.reshape(7, -1) if week.any() else counts > 0
+
+
+def _closed_holidays(calls: Calls | None, hours: Hours, settings: CalendarSettings) -> frozenset[str]:
+    """Each holiday as it last was. One not yet seen follows most others, or else is closed if any weekday is."""
+    if not settings.holidays or settings.open_on_holidays:
+        return frozenset()
+    closed: dict[str, bool] = {}
+    if calls is not None and settings.open_on_holidays is None:
+        first, last = (day.date() for day in calls.counts.start.agg(["min", "max"]))
+        daily = tally(calls.counts.start, calls.counts.calls, first, (last - first).days + 1, DAY_S)[:, 0]
+        for year in range(first.year, last.year + 1):
+            for day, name in sorted(public_holidays(settings.holidays, year).items()):
+                at = (day - first).days
+                if 0 <= at < len(daily) and hours[day.weekday()]:
+                    alike = np.median(daily[max(at - 28, at % 7) : at + 29 : 7])
+                    if alike >= 3 and daily[max(at - 4, 0) : at + 5].any():
+                        closed[holiday_family(name)] = daily[at] < alike * STRAY / 2
+    votes = [*closed.values(), not all(hours)]
+    unseen = settings.open_on_holidays is False or np.average(votes, weights=[1] * len(closed) + [0.5]) > 0.5
+    # 28 years bring every holiday round to every weekday, and so show all the names that it goes by.
+    since = 2020 if calls is None else calls.counts.start.max().year - 5
+    names = {name for year in range(since, since + 28) for name in public_holidays(settings.holidays, year).values()}
+    return frozenset(name for name in names if closed.get(holiday_family(name), unseen))
