@@ -75,7 +75,7 @@ def fit_demand(calls: Calls, calendar: Calendar, interval_s: int) -> DemandFit:
 
     days = fit_days(totals, weekday, dates, usual)
     level, backtest = fit_level(*_weekly(days))
-    odd = (np.abs(days.surprise) > ODD_SD) & ~dates.holiday
+    odd = (np.abs(days.surprise) > ODD_SD) & ~dates.festive
     sound = np.isfinite(totals) & ~odd
     profile = None
     if table[sound & ~dates.holiday & ~dates.eve].any():
@@ -108,7 +108,7 @@ def fit_demand(calls: Calls, calendar: Calendar, interval_s: int) -> DemandFit:
         ),
         backtest_error=backtest_error(backtest),
     )
-    last_residual, carry = _carry(days, level, sound & ~dates.holiday & working_weekdays(usual)[weekday])
+    last_residual, carry = _carry(days, level, sound & ~dates.festive & working_weekdays(usual)[weekday])
     return DemandFit(
         last=last,
         interval_s=interval_s,
@@ -149,7 +149,7 @@ def _broken_days(table: Array, weekday: np.ndarray, dates: Dates) -> Mask:
     """Days with a silent stretch that should have held a tenth of their calls: an outage, or an export cut short."""
     shares = shares_of(by_weekday(table, weekday))[weekday]
     broken = np.zeros(len(table), dtype=bool)
-    for at in np.flatnonzero(table.any(axis=1) & ~dates.holiday & ~dates.eve):
+    for at in np.flatnonzero(table.any(axis=1) & ~dates.festive):
         lost = max((shares[at, start:end].sum() for start, end in runs(table[at] == 0)), default=0)
         broken[at] = lost > 0.1 and table[at].sum() * -np.log(max(1 - lost, 1e-9)) > 2 * SURE_CALLS
     # Where that is common it is no accident: the hours were different then.

@@ -25,6 +25,9 @@ MONTH_TERMS = ("month", "date", "working_day")
 HOLIDAY_PULL = 0.6
 """Before any is seen, an open holiday is put this far from its own weekday towards the week's quietest day."""
 CATCH_UP = 0.05
+"""The first working day after a lost one is put this much above the busier of the two."""
+HOLIDAY_SD = 0.2
+"""The further error of a holiday, which is never quite like the last. Days near one get a part of it."""
 _MARGIN = 45
 
 
@@ -37,7 +40,10 @@ class Dates:
     offset: Array
     holiday: Mask
     eve: Mask
-    catch_up: Mask
+    festive: Mask
+    """Holidays, their eves and the like: days that may be far from the usual without being freaks."""
+    variance: Array
+    """What the date adds to a day's log error."""
 
     def effect(self, coefficients: dict[str, dict[str, float]], terms: tuple[str, ...] = tuple(TERM_SD)) -> Array:
         total = np.zeros(len(self.offset))
@@ -63,14 +69,17 @@ def describe_dates(calendar: Calendar, first: date, days: int, usual_calls: Arra
     holiday, workday = names != "", working_weekdays(usual_calls)[weekday]
     is_open = calendar.open_days(dates[0], len(dates), DAY_S)[:, 0]
     working = workday & is_open & ~holiday
-    quiet = np.log(usual_calls[usual_calls > 0].min() / np.where(usual_calls > 0, usual_calls, np.inf).clip(max=1e12))
-    quiet = np.where(usual_calls > 0, quiet, 0)[weekday]
+    size = np.log(np.maximum(usual_calls, usual_calls[usual_calls > 0].min()))[weekday]
+    quiet = size.min() - size
 
     eve = np.roll(holiday, -1) & ~holiday
-    missed = np.full(len(dates), "", dtype=object)
-    for at in np.flatnonzero(workday & ~working):
-        for later in np.flatnonzero(working[at : at + 5])[:1]:
-            missed[at + later] = names[at] or "closure"
+    missed, moved, in_lieu = np.full(len(dates), "", dtype=object), np.zeros(len(dates)), np.zeros(len(dates), bool)
+    for at in np.flatnonzero(holiday | (workday & ~working)):
+        for later in at + np.flatnonzero(working[at : at + 5])[:1]:
+            if workday[at]:
+                missed[later], moved[later] = names[at] or "closure", max(moved[later], size[at] - size[later])
+            elif not (holiday & workday)[max(at - 2, 0) : later].any():
+                in_lieu[later] = True
     catch_up = missed != ""
 
     rank = np.zeros(len(dates), dtype=int)
@@ -83,22 +92,25 @@ def describe_dates(calendar: Calendar, first: date, days: int, usual_calls: Arra
         "month": {f"{wave.__name__} {k}": wave(k * phase) / k for k in range(1, 5) for wave in (np.sin, np.cos)},
         "date": {str(day): number == day for day in range(1, 32)},
         "working_day": {str(place): rank == place for place in (1, 2, 3, -2, -1)},
-        "holidays": {"any": holiday * np.where(workday, 1, 0.3), "quiet": holiday * quiet},
+        "holidays": {"any": holiday * np.where(workday, 1, 0.3), "quiet": holiday * quiet, "in lieu": in_lieu * quiet},
         "holiday": {name: (names == name) * np.where(workday, 1, 0.5) for name in np.unique(names[holiday]).tolist()},
         "beside_holidays": {"eve": eve & workday, "quiet eve": eve * quiet, "catch-up": catch_up},
         "eve": {name: eve & (np.roll(names, -1) == name) for name in np.unique(names[holiday]).tolist()},
         "catch_up": {name: missed == name for name in sorted(set(missed[catch_up]))},
         "year_end": {
             "24": december & (number == 24) & ~holiday,
-            "27-30": december & (number > 24) & (number < 31) & workday & ~holiday,
+            "26": december & (number == 26) & ~holiday,
+            "27-30": december & (number > 26) & (number < 31) & workday & ~holiday,
             "31": december & (number == 31) & ~holiday,
         },
     }
+    near = eve | in_lieu | (december & (number >= 24))
     kept = slice(_MARGIN, -_MARGIN)
     return Dates(
         {term: {name: each[kept].astype(float) for name, each in named.items()} for term, named in columns.items()},
-        (HOLIDAY_PULL * holiday * quiet + CATCH_UP * catch_up)[kept],
+        (HOLIDAY_PULL * holiday * quiet + CATCH_UP * catch_up + moved)[kept],
         holiday[kept],
         eve[kept],
-        catch_up[kept],
+        (holiday | near)[kept],
+        HOLIDAY_SD**2 * np.select([holiday, near, catch_up, np.roll(catch_up, 1)], [1, 1 / 4, 1 / 8, 1 / 16])[kept],
     )

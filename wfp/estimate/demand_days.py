@@ -11,8 +11,6 @@ from wfp.estimate.demand_gam import Gam, Term, fit_gam, ramps, relative_error
 from wfp.estimate.opening import Array
 
 USUAL_DAY_SD = 0.08
-HOLIDAY_SD = 0.2
-"""The further error of a holiday, which is never quite like the last."""
 FULL_WEIGHT_SD = 2.5
 """A day further than this many standard deviations from its fit counts for less."""
 _FIXED = ("holidays", "beside_holidays", "year_end")
@@ -41,8 +39,8 @@ def fit_days(totals: Array, weekday: np.ndarray, dates: Dates, usual_calls: Arra
     """`totals` is NaN on days that are closed or missing."""
     used = np.flatnonzero(np.isfinite(totals))
     calls, day, time = totals[used], weekday[used], used.astype(float)
-    special_day, working = (dates.holiday | dates.eve)[used], working_weekdays(usual_calls)
-    extra = HOLIDAY_SD**2 * (dates.holiday + dates.eve / 4)[used]
+    special_day, working = dates.festive[used], working_weekdays(usual_calls)
+    extra = dates.variance[used]
     offset = np.log(usual_calls[day]) + dates.offset[used]
     spacing = max(28, len(totals) / 12)
     drift = ramps(time, spacing) * np.sqrt(spacing / 28)
@@ -72,13 +70,13 @@ def fit_days(totals: Array, weekday: np.ndarray, dates: Dates, usual_calls: Arra
             for kind in (working, ~working):
                 pooled = (sums[kind].sum() + 2 * USUAL_DAY_SD**2) / (counts[kind].sum() + 2)
                 variance[kind] = np.maximum((sums[kind] + 15 * pooled) / (counts[kind] + 15), 1e-4)
-        weight = np.where(dates.holiday[used], 1, FULL_WEIGHT_SD**2 / np.maximum(squares, FULL_WEIGHT_SD**2))
+        weight = np.where(special_day, 1, FULL_WEIGHT_SD**2 / np.maximum(squares, FULL_WEIGHT_SD**2))
         return weight / (noise + 1 / mean)
 
     # Starting from a running median keeps an outage of a week or two from passing for the level.
     ratio = pd.Series(np.where(special_day, np.nan, (calls + 0.5) / (np.exp(offset) + 0.5)), used)
     smooth = ratio.reindex(range(len(totals))).rolling(35, center=True, min_periods=1).median().fillna(1)
-    start = np.where(dates.holiday[used], calls + 0.5, np.exp(offset) * smooth.to_numpy()[used])
+    start = np.where(special_day, calls + 0.5, np.exp(offset) * smooth.to_numpy()[used])
     gam = fit_gam(calls, terms, offset, start, weigh)
 
     # The level is the week's mean day, so any drift that the weekdays share belongs to it.

@@ -38,9 +38,9 @@ class DemandEvidence(Record):
     basis: str
     history: Curve | None = None
     """Calls in each week that has no day missing. x is the ordinal of its first day."""
-    effects: list[Curve] = []
-    findings: list[Finding] = []
-    odd_days: list[OddDay] = []
+    effects: list[Curve]
+    findings: list[Finding]
+    odd_days: list[OddDay]
     fit_error: Figure | None = None
     """Of daily totals, as a share of the calls."""
     backtest_error: Figure | None = None
@@ -113,7 +113,7 @@ def level_findings(level: LevelModel) -> list[Finding]:
         Finding(
             question="Is demand steady?",
             answer=bool(abs(change) < max(chance, 0.03)) if len(weeks) >= 12 else None,
-            evidence=f"The last {later.sum()} weeks differ by {np.expm1(change):+.0%} from the {(~later).sum()} before; "
+            evidence=f"The last {later.sum()} weeks are {np.expm1(change):+.1%} on the {(~later).sum()} before; "
             f"passing swings explain up to {chance:.0%}. Half of a swing is gone in {mix.half_life_weeks:.1f} weeks.",
         ),
         Finding(question="Does the time of year matter?", answer=season[0], evidence=season[1]),

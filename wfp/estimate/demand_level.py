@@ -5,6 +5,7 @@ tried, and each is weighted by how well it forecast the series from every earlie
 weights stay near even, so the forecast and its spread are those of call centres in general.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ SEASON_WEEKS = 56
 """The history needed before a wave is taken to come back each year."""
 TREND_WEEKS = 52
 BACKTEST_WEEKS = 13
-TRIED = 384
+ROUNDS = 3
+TRIED = 128
 KEPT = 32
 MOST_SD = 0.6
 
@@ -34,10 +36,16 @@ class Mix(NamedTuple):
     trend_sd: float
     """Of the growth a year."""
     season_sd: float
+    season_smoothness: float
+    """The yearly wave's harmonics fall off as one more than this power."""
+    week_sd: float
+    """What a week does not pass on to the next."""
 
 
-USUAL = Mix(swing_sd=0.05, half_life_weeks=2.5, walk_sd=0.07, trend_sd=0.05, season_sd=0.05)
-_LOG_SPREAD = Mix(swing_sd=0.9, half_life_weeks=0.9, walk_sd=0.9, trend_sd=1.1, season_sd=1.0)
+USUAL = Mix(0.05, 3, 0.07, 0.05, 0.05, 1.5, 0.02)
+_LOG_SPREAD = Mix(0.7, 0.7, 0.7, 0.9, 0.8, 0.5, 0.7)
+_SHARED_SPREAD = 0.6 * np.array([1, 0, 1, 1, 1, 0, 1])
+"""A centre that is calm in one way tends to be calm in all."""
 
 
 class LevelModel(Record):
@@ -73,10 +81,9 @@ class LevelModel(Record):
         """The yearly wave alone."""
         values, wave = np.array(self.values), np.zeros(len(weeks))
         lags, across = _lags(np.array(self.weeks)), np.abs(weeks[:, None] - self.weeks)
-        shape = _yearly(across)
         for mix, weight in zip(self.mixes, self.weights, strict=True):
             joint = _covariance(mix, lags, self.seasonal) + np.diag(self.noise)
-            wave += weight * mix.season_sd**2 * shape @ np.linalg.solve(joint, values - values.mean())
+            wave += weight * _yearly(mix, across) @ np.linalg.solve(joint, values - values.mean())
         return wave - wave.mean()
 
     @property
@@ -109,16 +116,14 @@ def fit_level(weeks: Array, values: Array, noise: Array) -> tuple[LevelModel, Ba
         factor = linalg.cholesky(joint, lower=True, check_finite=False)
         return factor, linalg.solve_triangular(factor, centred, lower=True, check_finite=False)
 
-    mixes = _mixes()
-    scores = np.array([-(np.log(f.diagonal()) + z**2 / 2)[1:].sum() for f, z in map(one_ahead, mixes)])
-    # Systematic resampling keeps the spread of opinion, where keeping the best would not.
-    chosen = np.searchsorted(special.softmax(scores).cumsum(), (np.arange(KEPT) + 0.5) / KEPT)
-    kept, copies = np.unique(chosen, return_counts=True)
-    weights = copies / KEPT
+    def score(mix: Mix) -> float:
+        factor, news = one_ahead(mix)
+        return -(np.log(factor.diagonal()) + news**2 / 2)[1:].sum()
 
+    mixes, weights = _likely_mixes(score)
     forecasts, variances = np.zeros(lags.shape), np.zeros(lags.shape)
-    for at, weight in zip(kept, weights, strict=True):
-        factor, news = one_ahead(mixes[at])
+    for mix, weight in zip(mixes, weights, strict=True):
+        factor, news = one_ahead(mix)
         forecasts += weight * (factor * news).cumsum(axis=1)
         variances += weight * ((factor**2).sum(axis=1, keepdims=True) - (factor**2).cumsum(axis=1))
     ahead = weeks[:, None] - weeks
@@ -132,7 +137,7 @@ def fit_level(weeks: Array, values: Array, noise: Array) -> tuple[LevelModel, Ba
         weeks=weeks.tolist(),
         values=values.tolist(),
         noise=noise.tolist(),
-        mixes=[mixes[at] for at in kept],
+        mixes=mixes,
         weights=weights.tolist(),
         seasonal=seasonal,
         stretch=(worth * ratio + 8) / (worth + 8),
@@ -140,29 +145,42 @@ def fit_level(weeks: Array, values: Array, noise: Array) -> tuple[LevelModel, Ba
     return model, Backtest(errors, centred[target] - usual[origin], len(np.unique(origin)))
 
 
-def _mixes() -> list[Mix]:
-    """An even spread over the lognormal prior, and the same at every run: a Kronecker sequence."""
-    steps = 1.1347241384 ** -np.arange(1.0, 6)
+def _likely_mixes(score: Callable[[Mix], float]) -> tuple[list[Mix], Array]:
+    """Importance sampling from a lognormal prior, with each round's draws centred on the best of the last."""
+    prior = np.diag(np.square(_LOG_SPREAD)) + np.outer(_SHARED_SPREAD, _SHARED_SPREAD)
+    # A Kronecker sequence covers the space evenly and needs no seed.
+    steps = 1.0969815578 ** -np.arange(1.0, len(USUAL) + 1)
     deviates = special.ndtri((0.5 + np.outer(np.arange(TRIED), steps)) % 1)
-    return [Mix(*row) for row in (np.exp(deviates * _LOG_SPREAD) * USUAL).tolist()]
+    centre, spread = np.zeros(len(USUAL)), prior
+    for _ in range(ROUNDS):
+        draws = centre + deviates @ np.linalg.cholesky(spread).T
+        mixes = [Mix(*row) for row in (np.exp(draws) * USUAL).tolist()]
+        odds = ((deviates**2).sum(axis=1) - (draws @ np.linalg.inv(prior) * draws).sum(axis=1)) / 2
+        weights = special.softmax(odds + [score(mix) for mix in mixes])
+        centre = weights @ draws
+        spread = (draws - centre).T * weights @ (draws - centre) + spread / 4
+    # Systematic resampling keeps the spread of opinion, where keeping the best would not.
+    kept, copies = np.unique(np.searchsorted(weights.cumsum(), (np.arange(KEPT) + 0.5) / KEPT), return_counts=True)
+    return [mixes[at] for at in kept], copies / KEPT
 
 
 def _lags(weeks: Array) -> np.ndarray:
     return np.abs(weeks[:, None] - weeks).round().astype(int)
 
 
-def _yearly(lag: Array) -> Array:
-    """Harmonics that fall off as a random walk's do, in a pattern that fades over a decade."""
-    order = np.arange(1, 14)
-    waves = np.cos(2 * np.pi * lag[..., None] * order / YEAR_WEEKS) @ order**-2.0 / (order**-2.0).sum()
-    return waves * np.exp(-lag / (10 * YEAR_WEEKS))
+def _yearly(mix: Mix, lag: Array) -> Array:
+    """The covariance of a wave whose pattern changes over a decade or two."""
+    order = np.arange(1.0, 14)
+    power = order ** -(1 + mix.season_smoothness)
+    waves = np.cos(2 * np.pi * lag[..., None] * order / YEAR_WEEKS) @ power / power.sum()
+    return mix.season_sd**2 * waves * np.exp(-((lag / (10 * YEAR_WEEKS)) ** 2))
 
 
 def _covariance(mix: Mix, lags: np.ndarray, seasonal: bool) -> Array:
     lag = np.arange(lags.max() + 1.0)
-    wave = _yearly(lag) if seasonal else (1 + lag / 5) * np.exp(-lag / 5)
+    wave = _yearly(mix, lag) if seasonal else mix.season_sd**2 * np.exp(-lag / 9)
     trend = (mix.trend_sd * TREND_WEEKS / YEAR_WEEKS) ** 2 * (lag / TREND_WEEKS + np.expm1(-lag / TREND_WEEKS))
     wander = mix.walk_sd**2 * lag / YEAR_WEEKS / 2 + trend
     # The walk and the trend have no variance of their own, only a variogram. A large constant leaves the start free.
     by_lag = 10 * (1 + wander[-1]) - wander + mix.swing_sd**2 * 0.5 ** (lag / mix.half_life_weeks)
-    return (by_lag + mix.season_sd**2 * wave)[lags]
+    return (by_lag + wave + mix.week_sd**2 * (lag == 0))[lags]

@@ -13,7 +13,6 @@ from wfp.config.demand import Demand
 from wfp.errors import InputError
 from wfp.estimate.demand import DemandFit
 from wfp.estimate.demand_calendar import Dates, describe_dates
-from wfp.estimate.demand_days import HOLIDAY_SD
 from wfp.estimate.demand_evidence import DemandEvidence
 from wfp.estimate.demand_level import assumed_level
 from wfp.estimate.demand_profile import by_minute, given_rates, ratio, shares_of
@@ -143,7 +142,7 @@ def forecast_demand(
     errors = Errors(
         between[asked],
         covariance,
-        (day_sd**2 + HOLIDAY_SD**2 * (4 * dates.holiday + dates.eve + dates.catch_up / 4))[asked],
+        (day_sd**2 + 2 * dates.variance)[asked],
         np.array([spreads.get(name, ASSUMED_LEVEL_SD) for name in queues]) ** 2,
         profile.clumping if profile else 1,
         (profile.spread if profile else ASSUMED_INTERVAL_SD) ** 2,
@@ -257,6 +256,9 @@ def _evidence(fit: DemandFit | None, days_set: int) -> DemandEvidence:
         return DemandEvidence(
             source="set",
             basis=f"Your own totals. With no history, their error is assumed to be {ASSUMED_LEVEL_SD:.0%}.",
+            effects=[],
+            findings=[],
+            odd_days=[],
         )
     if not days_set:
         return fit.evidence

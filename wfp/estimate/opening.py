@@ -76,11 +76,15 @@ def tally(start: pd.Series, calls: pd.Series, first: date, days: int, slot_s: in
     return np.bincount(slot[inside], calls.to_numpy()[inside], size).astype(float).reshape(days, -1)
 
 
+def _taken(counts: pd.DataFrame) -> pd.Series:
+    """The answered calls, where the files tell them apart: people also ring while the centre is closed."""
+    answered = counts.answered.fillna(counts.calls)
+    return answered if answered.sum() > counts.calls.sum() / 2 else counts.calls
+
+
 def _recent(counts: pd.DataFrame, slot_s: int, settings: CalendarSettings) -> Array:
     """[week, weekday, slot] for the last weeks that have calls, with NaN for holidays and days outside the data."""
-    # Callers also ring while the centre is closed, but nobody answers.
-    answered = counts.answered.fillna(counts.calls)
-    calls = answered if answered.sum() > counts.calls.sum() / 2 else counts.calls
+    calls = _taken(counts)
     begun, last = (day.date() for day in counts.start[calls > 0].agg(["min", "max"]))
     first = begun - timedelta(begun.weekday())
     table = tally(counts.start, calls, first, ((last - first).days // 7 + 1) * 7, slot_s)
@@ -135,9 +139,9 @@ def _open_slots(weeks: Array) -> Mask:
     # Those who ring just before opening or after closing make a thin rim around the real hours.
     week, rate = found.ravel(), rate.ravel()
     for step in (1, -1):
-        week = week & ~(
-            ~np.roll(week, step) & (rate < 2 * STRAY * (inner := np.roll(rate, -step))) & (inner > SURE_CALLS)
-        )
+        inner = np.roll(rate, -step)
+        thin = (inner > SURE_CALLS) & ((rate < 0.1 * inner) | ((rate < 0.2 * inner) & (rate < 3)))
+        week = week & (np.roll(week, step) | ~thin)
     return week.reshape(7, -1) if week.any() else counts > 0
 
 
@@ -148,14 +152,14 @@ def _closed_holidays(calls: Calls | None, hours: Hours, settings: CalendarSettin
     closed: dict[str, bool] = {}
     if calls is not None and settings.open_on_holidays is None:
         first, last = (day.date() for day in calls.counts.start.agg(["min", "max"]))
-        daily = tally(calls.counts.start, calls.counts.calls, first, (last - first).days + 1, DAY_S)[:, 0]
+        daily = tally(calls.counts.start, _taken(calls.counts), first, (last - first).days + 1, DAY_S)[:, 0]
         for year in range(first.year, last.year + 1):
             for day, name in sorted(public_holidays(settings.holidays, year).items()):
                 at = (day - first).days
                 if 0 <= at < len(daily) and hours[day.weekday()]:
                     alike = np.median(daily[max(at - 28, at % 7) : at + 29 : 7])
                     if alike >= 3 and daily[max(at - 4, 0) : at + 5].any():
-                        closed[holiday_family(name)] = daily[at] < alike * STRAY / 2
+                        closed[holiday_family(name)] = daily[at] < alike * STRAY
     votes = [*closed.values(), not all(hours)]
     unseen = settings.open_on_holidays is False or np.average(votes, weights=[1] * len(closed) + [0.5]) > 0.5
     # 28 years bring every holiday round to every weekday, and so show all the names that it goes by.
