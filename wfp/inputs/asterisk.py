@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -25,45 +26,74 @@ _ENDINGS: dict[str, tuple[str, int, int | None]] = {
 }
 _EVENTS = {*_ENDINGS, "ENTERQUEUE", "CONNECT", "QUEUESTART", "CONFIGRELOAD", "RINGNOANSWER", "ADDMEMBER", "PAUSE"}
 _HEADER = ["time", "call", "queue", "member", "event", *(f"parameter {at}" for at in range(1, 12))]
-_COLUMNS = {"date": 0, "call_id": 1, "queue": 2, "agent": 3, "event": 4} | {f"p{at}": 5 + at for at in range(4)}
+_COLUMNS = {"date": 0, "call_id": 1, "queue": 2, "agent": 3, "event": 4}
+_PARAMETERS = {name: at for at, name in enumerate(_HEADER) if 5 <= at < 9}
+_LAYOUT = Layout(name="Asterisk queue log", columns={"date": "time"})
+
+
+@dataclass
+class _Call:
+    line: int
+    start: float
+    call_id: str
+    queue: str
+    agent: str = ""
+    outcome: str = "timeout"
+    wait: float = math.nan
+    handle: float = math.nan
 
 
 def match_queue_log(sheet: Sheet) -> Match | None:
     lines = [line for line, row in sheet.head if len(row) > 4 and row[4].strip() in _EVENTS]
     if not lines or len(lines) < len(sheet.head) / 20:
         return None
-    headed = sheet.head[0][1][4:5] == ["event"]
-    return Match("calls", Layout(name="Asterisk queue log", columns={"date": "time"}), int(headed), _HEADER, _COLUMNS)
+    headers = (line for line, row in sheet.head[:5] if len(row) > 4 and row[4].strip().lower() == "event")
+    return Match("calls", _LAYOUT, next(headers, 0), _HEADER, _COLUMNS | _PARAMETERS, log=True)
+
+
+def is_queue_log(match: Match) -> bool:
+    return match.layout is _LAYOUT
 
 
 def queue_log_calls(records: Records) -> Iterator[pd.DataFrame]:
     """One row for each time that a caller entered a queue."""
-    fields = ["start", "queue", "agent", "outcome", "wait", "handle", "call_id", "line"]
-    waiting: dict[tuple[str, str], list] = {}
+    waiting: dict[tuple[str, str], _Call] = {}
     for frame in records:
-        ended, before = [], None
-        columns = [frame[name].tolist() for name in ("line", "start", "call_id", "queue", "agent", "event")]
-        parameters = zip(*(frame[f"p{at}"].tolist() for at in range(4)), strict=True)
-        for line, time, call, queue, member, event, given in zip(*columns, parameters, strict=True):
+        ended, unbegun = [], []
+        if frame.start.iloc[0] > frame.start.iloc[-1]:
+            frame = frame[::-1]
+        frame = frame[frame.event.isin([*_ENDINGS, "ENTERQUEUE", "CONNECT"])].sort_values("start", kind="stable")
+        columns = (
+            frame[name].tolist() for name in ("line", "start", "call_id", "queue", "agent", "event", *_PARAMETERS)
+        )
+        for line, time, call_id, queue, member, event, *given in zip(*columns, strict=True):
+            call = waiting.get((call_id, queue))
             if event == "ENTERQUEUE":
-                if (before := waiting.get((call, queue))) and before[0] != time:
-                    ended.append(before)
-                waiting[call, queue] = [time, queue, "", "timeout", math.nan, math.nan, call, line]
-            elif event == "CONNECT" and (row := waiting.get((call, queue))):
-                row[2:5] = member, "answered", time - row[0]
-            elif event in _ENDINGS:
-                outcome, wait_at, talk_at = _ENDINGS[event]
-                wait, talk = number(given[wait_at]), math.nan if talk_at is None else number(given[talk_at])
-                if not (row := waiting.pop((call, queue), None)):
-                    records.leave_out("ends of calls that began before the file", [line])
-                    continue
-                row[3] = outcome
-                row[4] = wait if wait >= 0 else row[4] if row[4] >= 0 else time - row[0]
-                if talk_at is not None:
-                    row[2], row[5] = member, talk if talk >= 0 else time - row[0] - row[4]
-                ended.append(row)
+                if call and call.start != time:
+                    ended.append(call)
+                waiting[call_id, queue] = _Call(line, time, call_id, queue)
+            elif call is None:
+                unbegun.append(line)
+            elif event == "CONNECT":
+                call.agent, call.outcome, call.wait = member, "answered", time - call.start
+            else:
+                _end(call, time, member, event, given)
+                ended.append(waiting.pop((call_id, queue)))
+        records.doubts.leave_out("events of calls that entered no queue in this file", unbegun)
         if ended:
-            yield pd.DataFrame(ended, columns=fields)
+            yield pd.DataFrame(map(vars, ended))
     if waiting:
-        records.note(f"{len(waiting):,} calls have not ended when the log does. They count as offered.")
-        yield pd.DataFrame(list(waiting.values()), columns=fields)
+        what = "calls that have not ended when the log does, counted as offered"
+        records.doubts.tally(what, [call.line for call in waiting.values()])
+        yield pd.DataFrame(map(vars, waiting.values()))
+
+
+def _end(call: _Call, time: float, member: str, event: str, given: list[str]) -> None:
+    """Older versions give fewer parameters, and then the events' own times serve."""
+    call.outcome, wait_at, talk_at = _ENDINGS[event]
+    if event == "ATTENDEDTRANSFER" and given[0] == "LINK":  # It names two channels where the others name one.
+        given = [""] * len(given)
+    call.wait = next(each for each in (number(given[wait_at]), call.wait, abs(time - call.start)) if each >= 0)
+    if talk_at is not None:
+        talk = number(given[talk_at])
+        call.agent, call.handle = member, talk if talk >= 0 else time - call.start - call.wait

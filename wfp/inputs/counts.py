@@ -1,119 +1,92 @@
-"""Tables of calls by interval or by day, and how several files of them combine."""
+"""Tables of calls by interval or by day."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from wfp.errors import InputError
-from wfp.inputs.layouts import DURATIONS
+from wfp.inputs.columns import DURATIONS
+from wfp.inputs.headings import headed
 from wfp.inputs.logs import voice_calls, work_seconds
+from wfp.inputs.measures import SANE_HANDLE_S
+from wfp.inputs.overlaps import coarsened
 from wfp.inputs.records import Records
-from wfp.inputs.tables import Calls
+from wfp.inputs.tables import LOG_INTERVAL_S, Calls
 from wfp.units import DAY_S
 
-_KEYS = ["start", "queue"]
+HOUR_S = 3600
 
 
 def interval_of(start: pd.Series) -> int:
     """The longest interval that all these starts fit."""
-    seconds = np.unique(start.to_numpy().astype(np.int64) % DAY_S)
-    return int(np.gcd.reduce(np.append(np.diff(seconds), DAY_S if len(seconds) == 1 else 3600 * 24)))
+    clocks = np.unique(start.to_numpy().astype(np.int64) % DAY_S)
+    return int(np.gcd.reduce(np.append(np.diff(clocks), DAY_S)))
+
+
+def with_counts(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
+    """The rows that give a number of calls."""
+    records.doubts.leave_out("rows with no count", frame.line[frame.calls.isna()])
+    if frame.calls.isna().all():
+        raise InputError(f"{records.sheet.name} has no counts of calls. Export it again.")
+    return frame[frame.calls.notna()]
 
 
 def read_counts(frame: pd.DataFrame, records: Records) -> Calls:
-    frame, nothing = voice_calls(frame, records), np.nan
+    frame = voice_calls(frame, records)
     if "calls" not in frame:
         frame = frame.assign(calls=frame.answered.add(frame.abandoned, fill_value=0))
-        records.note("it has no column of offered calls, so those are the answered and the abandoned together.")
-    records.leave_out("rows with no count", frame.line[frame.calls.isna()].to_numpy())
-    frame = frame[frame.calls.notna()]
-    if frame.empty:
-        raise InputError(f"{records.sheet.name} has no counts of calls. Export it again.")
-    frame = frame.assign(
-        start=(frame.start / 60).round() * 60, queue=frame.queue.astype(str) if "queue" in frame else "All"
-    )
-    if "row" in frame and (again := frame.duplicated(["start", "row"])).any():
-        records.leave_out("repeated rows", frame.line[again].to_numpy())
-        frame = frame[~again]
-    if (twice := frame.duplicated(_KEYS)).any():
-        records.note(
-            f"{twice.sum():,} rows share their time and queue with another, and were added to it (line {frame.line[twice].iloc[0]})."
-        )
-    if (frame.queue == "").any():
-        records.note('rows with no queue are counted under "(none)".')
-        frame = frame.assign(queue=frame.queue.replace("", "(none)"))
+        records.doubts.note("it has no column of offered calls, so those are the answered and the abandoned together.")
+    frame = with_counts(frame, records)
+    start, interval_s = _starts(frame, records)
+    frame = frame.assign(start=start, queue=frame.queue.astype(str) if "queue" in frame else "All")
+    if interval_s >= LOG_INTERVAL_S:
+        twice = frame.duplicated(["start", "queue"])
+        records.doubts.tally("rows with the time and queue of another, added to it", frame.line[twice])
+    if "abandoned" in frame:
+        records.doubts.tally("rows with more calls abandoned than offered", frame.line[frame.abandoned > frame.calls])
+    counts = frame[["start", "queue", "calls"]].join(_sums(frame, records))
+    if HOUR_S < interval_s < DAY_S:
+        records.doubts.note(f"intervals of {interval_s / HOUR_S:g} hours are too long to staff by: only days are used.")
+    interval_s = DAY_S if interval_s > HOUR_S else math.lcm(interval_s, LOG_INTERVAL_S)
+    counts = counts.assign(start=start.astype(np.int64).astype("M8[s]"), whole_day=interval_s == DAY_S)
+    return coarsened(Calls(interval_s, counts), interval_s)
 
-    answered = frame.get("answered", frame.calls - frame.get("abandoned", pd.Series(0, frame.index)).fillna(0))
-    for name in (name for name in DURATIONS if name in frame):
-        if not records.is_total(name, frame[name], answered):
-            frame = frame.assign(**{name: frame[name] * answered})
+
+def _starts(frame: pd.DataFrame, records: Records) -> tuple[pd.Series, int]:
+    """The start of each row's interval, and its length."""
+    match, start = records.match, (frame.start + 2) // 60 * 60  # Spreadsheets keep 09:30 as 09:29:59.99.
+    days = (start // DAY_S).nunique()
+    ends = bool(headed("end", [match.title("time" if "time" in match.columns else "date")]))
+    if start.nunique() == days and "end" in frame and frame.end.nunique() > days and frame.end.notna().all():
+        start, ends = (frame.end + 60) // 300 * 300, True
+    if start.nunique() == days and not ("end" in frame and (frame.end - start).between(1, HOUR_S).all()):
+        return start, DAY_S
+    interval_s = interval_of(start)
+    for usual_s in (HOUR_S, 1800, 900, 300):
+        if interval_s < usual_s and (odd := start % usual_s > 0).mean() < 0.02:
+            records.doubts.tally("rows at an odd time, moved to the start of their interval", frame.line[odd])
+            start, interval_s = start // usual_s * usual_s, usual_s
+    if interval_s > HOUR_S and "end" in frame and not ends and (lengths := (frame.end - start).dropna()).gt(60).any():
+        interval_s = min(interval_s, round(lengths[lengths > 60].median() / 60) * 60)
+    if ends:
+        records.doubts.note("its times are the ends of intervals, so each row was moved back to its start.")
+    return start - interval_s * ends, interval_s
+
+
+def _sums(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
+    """A mean is of the answered calls, so it is weighted by them."""
+    answered = frame.calls - frame.abandoned.fillna(0) if "abandoned" in frame else frame.calls
+    answered = frame.get("answered", answered).fillna(answered).clip(lower=0)
+    timed = [name for name in DURATIONS if name in frame]
+    means = [name for name in timed if not records.measures.is_total(name, frame[name], answered)]
+    frame = frame.assign(**{name: frame[name] * answered for name in means})
+    for name in timed:
+        records.measures.units[name] += ", mean" if name in means else ", sum"
     work = work_seconds(frame)
-    counts = frame[[*_KEYS, "calls"]].assign(
-        answered=frame.get("answered", nothing),
-        abandoned=frame.get("abandoned", nothing),
-        handled=0.0 if work is None else answered.where(work > 0, 0),
-        handle_total_s=nothing if work is None else work,
-        wait_total_s=frame.get("wait", nothing),
-    )
-    interval_s = interval_of(frame.start)
-    if 3600 < interval_s < DAY_S and "end" in frame:
-        interval_s = min(interval_s, int((frame.end - frame.start).median() / 60 + 0.5) * 60 or interval_s)
-    if 3600 < interval_s < DAY_S:
-        records.note(f"its intervals of {interval_s / 3600:g} hours are too long to staff by, so only days are used.")
-    if interval_s > 3600:
-        interval_s, counts["start"] = DAY_S, counts.start // DAY_S * DAY_S
-    calls = Calls(
-        interval_s, counts.astype({"start": np.int64}).astype({"start": "M8[s]"}).assign(whole_day=interval_s == DAY_S)
-    )
-    return _coarsened(calls, max(interval_s, 300))
-
-
-def _coarsened(calls: Calls, interval_s: int) -> Calls:
-    counts = calls.counts.assign(
-        start=calls.counts.start.dt.floor(f"{interval_s}s"), queue=calls.counts.queue.astype(str)
-    )
-    summed = counts.groupby([*_KEYS, "whole_day"], as_index=False).sum(min_count=1)
-    return replace(calls, interval_s=interval_s, counts=summed)
-
-
-def merge_counts(parts: Sequence[tuple[str, Calls]], notices: list[str]) -> Calls:
-    """Where files overlap, an interval counts once: from the file with more calls in it, since one may be cut short."""
-    if len(parts) == 1:
-        return parts[0][1]
-    lengths = {calls.interval_s for _, calls in parts} - {DAY_S}
-    interval_s = math.lcm(*lengths) if lengths else DAY_S
-    if len(lengths) > 1:
-        notices.append(f"The files have different intervals, so all are summed to {interval_s // 60} minutes.")
-    tables = [
-        _coarsened(calls, max(interval_s, calls.interval_s)).counts.assign(file=at)
-        for at, (_, calls) in enumerate(parts)
-    ]
-    counts = pd.concat(tables, ignore_index=True)
-    day = counts.start.dt.normalize()
-    for finer, coarser, what in (
-        (~counts.whole_day, counts.whole_day, "by interval and as a total"),
-        (counts.queue != "All", counts.queue == "All", "by queue and for all queues"),
-    ):
-        others = counts.file[finer].groupby(day).first().reindex(day).to_numpy()
-        if (covered := coarser & ~np.isnan(others) & (others != counts.file)).any():
-            notices.append(f"{day[covered].nunique():,} days are given both {what}. Only the first is used.")
-            counts, day = counts[~covered], day[~covered]
-    shared = counts[counts.duplicated(_KEYS, keep=False)]
-    if len(shared):
-        differ = shared.groupby(_KEYS).calls.nunique() > 1
-        names = " and ".join(parts[at][0] for at in shared.file.unique()[:2])
-        if differ.mean() > 0.5 and len(differ) > 3:
-            raise InputError(
-                f"{names} give different counts for the same times, from {shared.start.min()}. If they are different "
-                'queues, add a Queue column to each. If not, leave one out; "book.xlsx#Sheet" names one sheet.'
-            )
-        notices.append(
-            f"{len(differ):,} intervals are in more than one file, such as {names}, and count once."
-            + f" {differ.sum():,} of them differ, and the higher count is used." * bool(differ.any())
-        )
-    counts = counts.sort_values([*_KEYS, "calls", "file"]).drop_duplicates(_KEYS, keep="last").drop(columns="file")
-    log = next((calls for _, calls in parts if calls.handles is not None or calls.waits is not None), parts[0][1])
-    return replace(log, interval_s=interval_s, counts=counts.reset_index(drop=True))
+    work = pd.Series(np.nan, frame.index) if work is None else work.where(work > 0)
+    odd = (work > SANE_HANDLE_S[1] * answered.clip(lower=1)) | ((work < 10 * answered) & (answered >= 5))
+    records.doubts.tally("rows with a mean handle time under 10 seconds or over 2 hours, kept", frame.line[odd])
+    given = {name: frame.get(name, np.nan) for name in ("answered", "abandoned")}
+    sums = {"handled": answered.where(work > 0, 0), "handle_total_s": work, "wait_total_s": frame.get("wait", np.nan)}
+    return pd.DataFrame(given | sums)

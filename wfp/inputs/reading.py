@@ -1,23 +1,34 @@
 """From files to sheets that are understood, ready to be read."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
 from wfp.config.data import Data, Kind
 from wfp.errors import InputError
 from wfp.inputs.asterisk import match_queue_log
-from wfp.inputs.grids import unpivot
-from wfp.inputs.layouts import Match, match_sheet, same_heading, unknown_layout
-from wfp.inputs.sheets import Sheet, frame_sheet, open_sheets
-from wfp.inputs.sources import checksum, find_files, unpack
+from wfp.inputs.grids import dated_by_title, unpivot
+from wfp.inputs.headings import same_heading
+from wfp.inputs.layouts import Match, match_sheet, unknown_layout
+from wfp.inputs.sheets import Sheet
+from wfp.inputs.sources import ZIP, Source, checksum, find_files, unpack
+from wfp.inputs.text import text_sheet
+from wfp.inputs.typed import frame_sheet, parquet_sheet, workbook_sheets
 
-Input = str | Path | pd.DataFrame
-Found = tuple[Sheet, Match, str]
-"""With the checksum of its file."""
+KINDS: tuple[Kind, ...] = ("calls", "staff", "activity", "attendance", "forecast")
+Input: TypeAlias = str | Path | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Found:
+    sheet: Sheet
+    match: Match
+    sha256: str
+    """Of its file."""
 
 
 def fingerprints(inputs: Iterable[Input], folder: Path) -> list[str]:
@@ -33,58 +44,58 @@ def _each(inputs: Iterable[Input], folder: Path) -> Iterator[tuple[str, str | No
         yield f"DataFrame {at}", None, hashlib.sha256(content).hexdigest(), frame
 
 
-def understood(inputs: Iterable[Input], kind: Kind | None, data: Data, folder: Path) -> Iterator[Found]:
-    """Each table of this kind, or of any kind, in these files."""
+def understood(inputs: Iterable[Input], kinds: Sequence[Kind], data: Data, folder: Path) -> Iterator[Found]:
+    """Each table of these kinds in these files."""
     for name, wanted, digest, item in _each(inputs, folder):
         if isinstance(item, pd.DataFrame):
             books: Iterable[list[Sheet]] = [[frame_sheet(name, item)]]
         else:
-            books = (open_sheets(source, data.encoding) for source in unpack(item))
+            books = (_sheets(source, data.encoding) for source in unpack(item))
         for sheets in books:
-            if wanted is not None:
-                names = ", ".join(sheet.name.partition("#")[2] for sheet in sheets)
-                if not (
-                    sheets := [sheet for sheet in sheets if sheet.name.casefold().endswith(f"#{wanted.casefold()}")]
-                ):
-                    raise InputError(f'{name} has no sheet "{wanted}". Its sheets are: {names or "none"}.')
-            for sheet, match in _with_data(sheets, kind, data, name):
-                yield sheet, match, digest
+            if not sheets:
+                raise InputError(f"{name} has no sheets. Export it again.")
+            for sheet, match in _with_data(sheets if wanted is None else _named(sheets, wanted, name), kinds, data):
+                yield Found(sheet, match, digest)
 
 
-def _match(sheet: Sheet, kind: Kind | None, data: Data) -> tuple[Sheet, Match | None]:
-    if kind in (None, "calls") and (events := match_queue_log(sheet)):
-        return sheet, events
-    sheet = unpivot(sheet, kind) or sheet
-    match = match_sheet(sheet, kind, data.layouts)
-    if match and match.kind == "calls" and "calls" not in match.columns and not match.log:
-        # Answered and abandoned that are only ever yes or no, at odd times, belong to single calls.
-        rows = [row for line, row in sheet.head if line > match.line and len(row) == len(match.header)]
-        marks = {row[match.columns[name]].strip() for row in rows for name in ("answered", "abandoned")}
-        if len(marks - {""}) <= 2 and match.columns.keys() & {"agent", "call_id", "wait", "talk", "duration"}:
-            match = replace(match, columns={name: at for name, at in match.columns.items() if name != "abandoned"})
-    return sheet, match
+def _sheets(source: Source, encoding: str | None) -> list[Sheet]:
+    start = source.start()
+    if start.startswith((*ZIP, b"\xd0\xcf\x11\xe0")):
+        return workbook_sheets(source)
+    return [parquet_sheet(source) if start.startswith(b"PAR1") else text_sheet(source, encoding)]
 
 
-def _with_data(sheets: list[Sheet], kind: Kind | None, data: Data, name: str) -> list[tuple[Sheet, Match]]:
+def _named(sheets: list[Sheet], wanted: str, file: str) -> list[Sheet]:
+    if named := [sheet for sheet in sheets if sheet.name.casefold().endswith(f"#{wanted.casefold()}")]:
+        return named
+    names = ", ".join(sheet.name.partition("#")[2] for sheet in sheets)
+    raise InputError(f'{file} has no sheet "{wanted}". Its sheets are: {names or "none"}.')
+
+
+def _matched(sheet: Sheet, kinds: Sequence[Kind], data: Data) -> tuple[Sheet, Match] | None:
+    if "calls" in kinds and (match := match_queue_log(sheet)):
+        return sheet, match
+    match = match_sheet(sheet, kinds, data.layouts)
+    reshaped = unpivot(sheet, kinds, match.line if match else None)
+    if not reshaped and not (match and "date" in match.columns):
+        reshaped = dated_by_title(sheet)
+    if reshaped and (better := match_sheet(reshaped, kinds, data.layouts)):
+        return reshaped, better
+    return (sheet, match) if match else None
+
+
+def _with_data(sheets: list[Sheet], kinds: Sequence[Kind], data: Data) -> list[tuple[Sheet, Match]]:
     """Of a workbook: for each kind the sheet with the most detail, and those laid out like it."""
-    several = len(sheets) > 1 and kind in ("calls", "staff", "activity", "attendance")
-    tried = [_match(sheet, None if several else kind, data) for sheet in sheets]
-    if several and not any(match and match.kind == kind for _, match in tried):
-        tried = [_match(sheet, kind, data) for sheet in sheets]
-    found = [(sheet, match) for sheet, match in tried if match and kind in (None, match.kind)]
+    # One workbook may hold every kind, and nearly any sheet would do for the one that is asked for.
+    known = [each for sheet in sheets if len(sheets) > 1 and (each := _matched(sheet, [*KINDS, "need"], data))]
+    found = [(sheet, match) for sheet, match in known if match.kind in kinds]
+    found = found or [each for sheet in sheets if (each := _matched(sheet, kinds, data))]
     if not found:
-        if not sheets:
-            raise InputError(f"{name} has no sheets. Export it again.")
-        raise unknown_layout(max(sheets, key=lambda sheet: len(sheet.head)), kind)
-    best = {match.kind: match for _, match in sorted(found, key=lambda each: (len(each[0].head), len(each[1].columns)))}
-    chosen = [
-        each
-        for each in found
-        if [*map(same_heading, each[1].header)] == [*map(same_heading, best[each[1].kind].header)]
-    ]
-    used = {sheet.name for sheet, _ in chosen} | {
-        sheet.name for sheet, match in tried if match and kind not in (None, match.kind)
-    }
-    if others := [sheet.name.rpartition("#")[2] for sheet in sheets if sheet.name not in used and sheet.head]:
+        raise unknown_layout(max(sheets, key=lambda sheet: len(sheet.head)), kinds)
+    found_by_detail = sorted(found, key=lambda each: (each[1].log, "time" in each[1].columns, len(each[0].head)))
+    best = {match.kind: [*map(same_heading, match.header)] for _, match in found_by_detail}
+    chosen = [(sheet, match) for sheet, match in found if [*map(same_heading, match.header)] == best[match.kind]]
+    told = {sheet.name for sheet, _ in chosen} | {sheet.name for sheet, match in known if match.kind not in best}
+    if others := [sheet.name.rpartition("#")[2] for sheet in sheets if sheet.name not in told and sheet.head]:
         chosen[0][0].notices.append(f"other sheets were not read: {', '.join(others)}.")
     return chosen

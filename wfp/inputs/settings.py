@@ -7,7 +7,8 @@ from typing import Any
 from wfp.config.load import parse_config
 from wfp.config.model import Config
 from wfp.errors import InputError
-from wfp.inputs.sources import code_page, damage_named, wide_encoding
+from wfp.inputs.encodings import code_page, wide_encoding
+from wfp.inputs.sources import damage_named
 
 MOST_BYTES = 2**22
 

@@ -1,20 +1,20 @@
 """From names of files, folders and patterns to streams of bytes, unpacked within limits."""
 
 import bz2
-import codecs
 import glob
-import gzip
 import hashlib
 import io
 import lzma
-import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
+
+import pyarrow as pa
 
 from wfp.errors import InputError
 
@@ -25,10 +25,16 @@ MOST_WHOLE_BYTES = 2**30
 MOST_PACKING = 300
 """Real exports shrink about tenfold."""
 MOST_FILES = 20_000
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_PACKERS: dict[bytes, Callable[[bytes], Any]] = {
+    # Arrow unpacks a whole block without the interpreter's lock, so threads gain.
+    b"\x1f\x8b": lambda packed: pa.CompressedInputStream(pa.BufferReader(packed), "gzip"),
+    b"BZh": lambda packed: bz2.BZ2File(io.BytesIO(packed)),
+    b"\xfd7zXZ": lambda packed: lzma.LZMAFile(io.BytesIO(packed)),  # noqa: SIM115
+}
 _NOT_DATA = {".toml", ".json", ".md", ".html", ".pdf", ".png", ".jpg", ".docx", ".py", ".ini", ".db", ".part"}
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, UnicodeError)
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,8 @@ class Source:
 def damage_named(name: str) -> Iterator[None]:
     try:
         yield
+    except InputError:
+        raise
     except _DAMAGE as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read ({cause}). It may be damaged or locked: export it again.") from None
@@ -79,10 +87,11 @@ def find_files(names: Iterable[str | Path], folder: Path) -> list[tuple[Path, st
         with damage_named(name):
             if "#" in name and not (folder / name).exists():
                 name, _, sheet = name.rpartition("#")
+            name = name if (folder / name).exists() else name.replace("\\", "/")
             path = folder / Path(name).expanduser()
             if path.is_dir():
                 paths = [each for each in sorted(path.iterdir()) if each.is_file() and _is_data(each.name)]
-            elif path.exists():
+            elif path.is_file():
                 paths = [path]
             else:
                 matches = (folder / match for match in sorted(glob.glob(name, root_dir=folder, recursive=True)))  # noqa: PTH207
@@ -102,6 +111,7 @@ def _is_data(name: str) -> bool:
 
 def checksum(path: Path) -> str:
     with damage_named(path.name), path.open("rb") as file:
+        check_size(path.name, path.stat().st_size, MOST_BYTES, MOST_BYTES)
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
@@ -116,10 +126,8 @@ def _unpack(source: Source, depth: int) -> list[Source]:
         raise InputError(f"{source.name} is packed too many times over. Unpack it first.")
     for magic, opener in _PACKERS.items():
         if start.startswith(magic):
-            packed = source.whole()
-            inner = Source(source.name, lambda: opener(io.BytesIO(packed)), source.packed_size)  # noqa: B023
-            return _unpack(inner, depth + 1)
-    if not start.startswith(b"PK"):
+            return _unpack(Source(source.name, partial(opener, source.whole()), source.packed_size), depth + 1)
+    if not start.startswith(ZIP):
         return [source]
     with damage_named(source.name):
         archive = zipfile.ZipFile(io.BytesIO(source.whole()))
@@ -137,28 +145,3 @@ def _unpack(source: Source, depth: int) -> list[Source]:
         return Source(f"{source.name}/{entry.filename}", lambda: archive.open(entry), entry.compress_size)
 
     return [each for entry in members for each in _unpack(member(entry), depth + 1)]
-
-
-def wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, by its mark or its zeros."""
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def code_page(text: bytes) -> str:
-    """A guess for text that is not Unicode. Accents stand alone, while other scripts fill whole words."""
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", text[: 2**20])
-    sample = b" ".join(dict.fromkeys(words))
-    if len(re.findall(rb"[\x80-\xff]", sample)) > len(re.findall(rb"[A-Za-z]", sample)) and len(sample) > 3:
-        from charset_normalizer import from_bytes
-
-        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
-        if best := from_bytes(b" ".join([sample] * 8), cp_isolation=pages).best():
-            return best.encoding
-    return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xb3\xb9]", sample) else "cp1252"

@@ -10,11 +10,10 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wfp.inputs.values import each_distinct
+from wfp.inputs.values import Cells
 from wfp.lp import Array
 from wfp.units import DAY_S
 
@@ -28,7 +27,7 @@ _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|ma|wo|vr|za|zo)(
 _SPLIT = r"^(?P<day>.*?)[ T,_]*(?P<clock>\d{1,2}:\d\d(?::\d\d)?)(?:[.,]\d+)?(?P<rest>.*)$"
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/. -])\s?(\d{1,2})\2\s?(\d{4}|\d\d)\b")
 _HALF = r"\s*(?:([ap])\.?\s?m?\.?)?"
-_TIME = re.compile(rf"(\d{{1,2}})(?:[:.h](\d\d)?)?(?:[:.](\d\d))?{_HALF}(?:\s*(?:uhr|uur|h))?")
+_TIME = re.compile(rf"(\d{{1,2}})(?:[:.h](\d\d)?)?(?:[:.](\d\d)(?:[.,]\d+)?)?{_HALF}(?:\s*(?:uhr|uur|h))?")
 _ZONE = re.compile(r"\s*(?:z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?)$")
 
 
@@ -39,29 +38,30 @@ class Stamps:
     day: Array
     """From 1970 to the day's midnight."""
     clock: Array
-    until: Array
+    until: Array | None = None
     """The time of day at which a range ends."""
-    zoned: bool = False
-    """Whether any had an offset, or counted from the epoch."""
+    offset: Array | None = None
+    """From UTC. It is zero for a count from the epoch."""
 
 
-def day_order(texts: Iterable[str]) -> set[bool]:
-    """The values of "day first" that all these allow. Empty if they disagree; {True} too if it does not matter."""
+def day_order(texts: Iterable[str]) -> set[bool] | None:
+    """The values of "day first" that all these allow: none if they disagree. None if it does not matter.
+
+    Nobody puts the month first between full stops, unless the numbers show it.
+    """
     allowed, matters = {True, False}, False
     for text in texts:
         if found := _NUMERIC_DATE.match(re.sub(_WEEKDAY, "", text.lower())):
             first, second = int(found[1]), int(found[3])
-            matters = matters or (first != second and found[2] != ".") or second > 12
+            matters = matters or (first != second and found[2] != ".") or max(first, second) > 12
             if 12 < max(first, second) <= 31 and min(first, second) <= 12:
                 allowed.discard(second > 12)
-    return allowed if matters else {True}
+    return allowed if matters else None
 
 
-def day_texts(column: pa.Array) -> list[str]:
+def day_texts(cells: Cells) -> list[str]:
     """The distinct dates of a column, without their times."""
-    return (
-        pc.unique(pc.replace_substring_regex(pc.unique(column), r"[ T,_]*\d{1,2}:\d\d.*", "")).drop_null().to_pylist()
-    )
+    return pc.unique(pc.replace_substring_regex(cells.texts, r"[ T,_]*\d{1,2}:\d\d.*", "")).drop_null().to_pylist()
 
 
 @lru_cache(2**16)
@@ -69,9 +69,10 @@ def parse_day(text: str, day_first: bool = True) -> float:
     """Seconds from 1970 to this day, or to the first day of this week or month."""
     text = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "replace").decode()
     text = re.sub(r"(?<=[a-z])\?", "", text)
+    text = re.sub(rf"\W+{_WEEKDAY[1:]}$", "", text)
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(of|de|at)\b", "", re.sub(_WEEKDAY, "", text))
     words, digits = re.findall(r"[a-z]+", text), re.findall(r"\d+", text)
-    if len(text) > 40 or len(words) > 1 or not digits or "%" in text:
+    if len(text) > 40 or re.search(r"\d{9}", text) or len(words) > 1 or not digits or "%" in text:
         return math.nan
     with suppress(ValueError, OverflowError):
         if words == ["w"] and len(digits) == 2:
@@ -82,6 +83,8 @@ def parse_day(text: str, day_first: bool = True) -> float:
             if int(digits[1]) > 12 or (len(digits[0]) == 4 and not 1900 <= int(digits[0]) <= 2200):
                 return math.nan
             digits[0] = str(_year(digits[0]))
+        if words and len(digits) == 1 and len(digits[0]) == 2 and not re.fullmatch(r"[a-z]+[-']\d\d", text):
+            return math.nan  # "10 Mar" has no year, while "Mar-27" is how Excel writes a month.
         if words:
             (month,) = (str(at) for at, names in enumerate(_MONTHS, 1) if re.match(names, words[0]))
             *day, year = digits[::-1] if len(digits[0]) == 4 else digits
@@ -106,13 +109,15 @@ def _year(text: str) -> int:
 @lru_cache(2**18)
 def parse_clock(text: str) -> tuple[float, float, float]:
     """The time of day, the end if it is a range, and the offset from UTC if it has one."""
-    text, offset = text.lower().strip(), math.nan
+    text, offset = text.lower().strip()[:80], math.nan
+    if plain := _TIME.fullmatch(text):
+        return _seconds(plain, plain[4]), math.nan, math.nan
     text = re.sub(
         r"\s*(/|\s-\s|\sto\s)\s*\d+[-/.]\d+[-/.]\d+.*|\[.*\]$|\s(?![ap]m|utc|gmt|uhr|uur)[a-z]{2,4}t$", "", text
     )
     zone = _ZONE.search(text)
     # 09:00-09:30 is a range, and 09:00:00-05:00 has an offset.
-    if zone and (zone[1] != "-" or text[: zone.start()].count(":") == 2 or re.search(r"[ct]-|-\d{4}$", text[4:])):
+    if zone and (zone[1] != "-" or re.search(r":\d\d:\d\d( ?[ap]m)? ?-|[ct]-|:\d\d ?-\d{4}$", text)):
         offset = (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60) * (-1 if zone[1] == "-" else 1)
         text = text[: zone.start()]
     ends = [
@@ -135,49 +140,56 @@ def _seconds(found: re.Match[str], half: str | None) -> float:
     return seconds if minute < 60 and second < 61 and seconds <= DAY_S else math.nan
 
 
-def read_stamps(column: pa.Array, day_first: bool, timezone: str | None, clock_only: bool = False) -> Stamps:
-    """Dates, times, or both. With `clock_only`, plain numbers are times of day and not dates."""
-    nothing = np.full(len(column), np.nan)
+def iso_stamps(column: pa.Array) -> Stamps | None:
+    """The quick way, for a column that is all like 2026-03-09 09:30:00."""
     with suppress(pa.ArrowInvalid):
-        if pc.min(pc.binary_length(column)).as_py() in (16, 19):
-            return Stamps(*_divided(column.cast(pa.timestamp("s")).cast(pa.int64()).to_numpy(False) * 1.0), nothing)
-    coded = column.dictionary_encode()
-    texts = pc.replace_substring_regex(coded.dictionary, r"(\d{2,4}) (\d\d?)[.h](\d\d)(?:\.\d\d)?$", r"\1 \2:\3")
-    texts = pc.replace_substring_regex(texts, r"^((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(\d\d)?(Z?)$", r"\1 \2:\3\5")
+        column[:100].cast(pa.timestamp("s"))  # To fail early.
+        seconds = column.cast(pa.timestamp("s")).cast(pa.int64())
+        return divided(seconds.to_numpy(False).astype(float, copy=False))
+    return None
+
+
+def read_stamps(cells: Cells, day_first: bool, clock_only: bool = False) -> Stamps:
+    """Dates, times, or both. With `clock_only`, plain numbers are times of day and not dates."""
+    if not clock_only and (iso := iso_stamps(cells.texts)):
+        return Stamps(iso.day[cells.places], iso.clock[cells.places])
+    texts = pc.replace_substring_regex(cells.texts, r"(\d{2,4}) (\d\d?)[.h](\d\d)$", r"\1 \2:\3")
+    texts = pc.replace_substring_regex(texts, r"(\d{2,4})[ T](\d\d?)\.(\d\d)\.(\d\d)$", r"\1 \2:\3:\4")
+    texts = pc.replace_substring_regex(texts, r"(?i)(\d{2,4}),? (\d\d?) ?([ap]m)$", r"\1 \2:00 \3")
+    texts = pc.replace_substring_regex(texts, r"^((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(\d\d)(Z?)$", r"\1 \2:\3:\4\5")
+    texts = pc.replace_substring_regex(texts, r"^((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(Z?)$", r"\1 \2:\3\4")
     parts = pc.extract_regex(texts, _SPLIT)
     timed = parts.is_valid()
     days = pc.if_else(timed, parts.field("day"), None if clock_only else texts)
     clocks = pc.binary_join_element_wise(parts.field("clock"), parts.field("rest"), "")
     clocks = pc.if_else(timed, clocks, texts if clock_only else None)
-    day = each_distinct(days, lambda text: parse_day(text, day_first))
-    clock, until, offset = each_distinct(clocks, parse_clock, (math.nan,) * 3).T.astype(float)
+    day = Cells(days).each(lambda text: parse_day(text, day_first))
+    clock, until, offset = Cells(clocks).each(parse_clock, (math.nan,) * 3).T.astype(float)
     day = np.where(timed.to_numpy(False) & np.isnan(clock), np.nan, day)
 
-    plain = pc.if_else(pc.match_substring_regex(texts, r"^\d{1,16}([.,]\d+)?$"), texts, None)
+    plain = pc.if_else(pc.match_substring_regex(texts, r"^\d{1,19}([.,]\d+)?$"), texts, None)
     value = pc.replace_substring(plain, ",", ".").cast(pa.float64()).to_numpy(False)
-    if clock_only:
-        dotted = pc.match_substring_regex(plain, r"^\d\d?\.[0-5]\d$")
-        if not pc.all(dotted).as_py():
-            clock = np.where(np.isnan(value), clock, _numbered_clock(value))
-    else:
+    if not clock_only:
         serial, epoch = (value > 20_000) & (value < 80_000), value > 1e8
-        seconds = np.where(epoch, value // np.select([value > 1e14, value > 1e11], [1e6, 1e3], 1), np.nan)
-        seconds = np.where(serial, np.round((value - _EXCEL_EPOCH) * DAY_S), seconds)
-        numbered_day, numbered_clock = _divided(seconds)
-        day, offset = np.where(serial | epoch, numbered_day, day), np.where(epoch, 0, offset)
-        clock = np.where(epoch | (serial & (value % 1 > 0).any()), numbered_clock, clock)
-
-    zoned = ~np.isnan(day + clock + offset) & (np.abs(day) < 9e9)
-    if timezone and zoned.any():
-        instants = pd.DatetimeIndex((day + clock - offset)[zoned].astype("M8[s]"), tz="UTC")
-        day[zoned], clock[zoned] = _divided(instants.tz_convert(timezone).tz_localize(None).to_numpy().astype(float))
-    at = coded.indices.fill_null(len(day)).to_numpy()
-    return Stamps(*(np.append(each, np.nan)[at] for each in (day, clock, until)), zoned=bool(zoned.any()))  # type: ignore[misc]
+        per_second = np.select([value > 1e17, value > 1e14, value > 1e11], [1e9, 1e6, 1e3], 1)
+        numbered = divided(np.where(epoch, np.floor(value / per_second), np.round((value - _EXCEL_EPOCH) * DAY_S)))
+        day, offset = np.where(serial | epoch, numbered.day, day), np.where(epoch, 0, offset)
+        clock = np.where(serial | epoch, numbered.clock, clock)
+    elif not _dotted(plain, value):
+        clock = np.where(np.isnan(value), clock, _numbered_clock(value))
+    until, offset = (None if np.isnan(each).all() else each[cells.places] for each in (until, offset))
+    return Stamps(day[cells.places], clock[cells.places], until, offset)
 
 
-def _divided(seconds: Array) -> tuple[Array, Array]:
+def divided(seconds: Array) -> Stamps:
     day = np.floor(seconds / DAY_S) * DAY_S
-    return day, seconds - day
+    return Stamps(day, seconds - day)
+
+
+def _dotted(plain: pa.Array, value: Array) -> bool:
+    """Whether these are times like 9.30. Where halves are the only fractions, 9.50 is half past nine."""
+    minutes = set(np.round(value[~np.isnan(value)] % 1 * 100))
+    return bool(pc.all(pc.match_substring_regex(plain, r"^\d\d?\.[0-5]\d$")).as_py()) and minutes != {0, 50}
 
 
 def _numbered_clock(value: Array) -> Array:
@@ -187,6 +199,5 @@ def _numbered_clock(value: Array) -> Array:
         return np.round(value * DAY_S)
     if most <= 24:
         return np.round(value * 3600)
-    return np.where(
-        (value % 5 == 0) & (value % 100 < 60) & (value <= 2400), value // 100 * 3600 + value % 100 * 60, np.nan
-    )
+    clock = value // 100 * 3600 + value % 100 * 60
+    return np.where((value % 5 == 0) & (value % 100 < 60) & (value <= 2400), clock, np.nan)

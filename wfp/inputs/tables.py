@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from wfp.figure import Record
+from wfp.inputs.doubts import together
 
 COURSE = "course"
 LOG_INTERVAL_S = 300
@@ -29,6 +30,12 @@ class FileReport(Record):
     last: date | None
     calls: float | None
     notices: list[str]
+    abandoned: float | None = None
+    handle_s: float | None = None
+    gaps: tuple[tuple[date, date], ...] = ()
+    """The first and last day of each stretch with no rows, on weekdays that usually have some."""
+    unused: tuple[str, ...] = ()
+    """The headings of the other columns."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Calls:
     be absent. Without queues, queue is "All".
     """
     waits: pd.DataFrame | None = None
-    """date, wait_s (whole seconds), abandoned, answered: how many waits ended by hanging up, and how many in any other way."""
+    """date, wait_s (whole seconds), abandoned, answered: the waits that ended by hanging up, and in any other way."""
     handles: pd.DataFrame | None = None
     """date, handle_s (whole seconds), calls."""
     prompt: pd.DataFrame | None = None
@@ -78,12 +85,7 @@ class History:
     @property
     def notices(self) -> list[str]:
         """Every doubt, once, with the files that it is about."""
-        files: dict[str, list[str]] = {}
-        for file in self.files:
-            for notice in file.notices:
-                files.setdefault(notice, []).append(file.name)
-        more = {notice: f" and {len(names) - 1} more" * (len(names) > 1) for notice, names in files.items()}
-        return [*(f"{names[0]}{more[notice]}: {notice}" for notice, names in files.items()), *self.remarks]
+        return [*together((file.name, notice) for file in self.files for notice in file.notices), *self.remarks]
 
     @property
     def last_day(self) -> date | None:

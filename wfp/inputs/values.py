@@ -2,46 +2,80 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from wfp import units
 from wfp.errors import InputError
 from wfp.lp import Array
 
-EMPTY = ("", "-", "--", "\u2013", "\u2014", "NULL", "null", "Null", "NaN", "nan", "NaT", "NA", "N/A", "n/a", "#N/A")
-EMPTY += ("None", "none", "\\N", "#DIV/0!", ".")
+NO_NAME = ("", "-", "--", "---", "\u2013", "\u2014", "NULL", "null", "Null", "\\N", "#N/A")
+EMPTY = (*NO_NAME, "NaN", "nan", "NaT", "NA", "N/A", "n/a", "None", "none", "NONE", "#DIV/0!", ".", "--:--", "--:--:--")
 UNIT_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0, "days": 86_400.0}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "ja", "oui", "si", "wahr"), 1.0)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "nein", "nee", "non", "falsch"), 0.0)
 _SPACES = re.compile(r"[\s'\u2019]")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
-_CLOCK = re.compile(r"(?:(\d+)(?:\.| days?,? ))?(\d*):(\d\d?)(?::(\d\d?))?([.,]\d+)?")
+_CLOCK = re.compile(r"(?:(\d{1,4})(?:[.:]| days?,? |d ))??(\d{0,7}):(\d\d?)(?::(\d\d?))?([.,]\d+)?")
 
 
-def cleaned(column: pa.Array, more_empty: Iterable[str] = ()) -> pa.Array:
+def cleaned(column: pa.Array, empty: Iterable[str] = EMPTY) -> pa.Array:
     """Trimmed, and null where the cell says that it has no value."""
     column = pc.utf8_trim(column, " \t\r\n\u00a0\u200b\u202f\u200e\u200f'")
-    return pc.if_else(pc.is_in(column, pa.array([*EMPTY, *more_empty])), None, column)
+    return pc.if_else(pc.is_in(column, pa.array(empty, pa.string())), None, column)
 
 
-def each_distinct(column: pa.Array, parse: Callable[[str], Any], missing: Any = math.nan) -> Any:
-    """`parse` of every cell, as an array."""
-    coded = column.dictionary_encode()
-    values = np.array([*map(parse, coded.dictionary.to_pylist()), missing])
-    return values[coded.indices.fill_null(len(values) - 1).to_numpy()]
+class Cells:
+    """A column as its distinct texts, cleaned, and each cell's place among them."""
+
+    def __init__(self, column: pa.Array, empty: Iterable[str] = EMPTY) -> None:
+        coded = column.dictionary_encode(null_encoding="encode")
+        self.texts: pa.Array = cleaned(coded.dictionary, empty)
+        self.places = coded.indices.to_numpy()
+
+    def distinct(self) -> list[str]:
+        return self.texts.drop_null().to_pylist()
+
+    def given(self) -> NDArray[np.bool_]:
+        return self.texts.is_valid().to_numpy(False)[self.places]
+
+    def each(self, parse: Callable[[str], Any], missing: Any = math.nan) -> NDArray[Any]:
+        """`parse` of every cell."""
+        return np.array([missing if text is None else parse(text) for text in self.texts.to_pylist()])[self.places]
+
+    def numbers(self, decimal: str) -> Array:
+        return self.each(lambda text: number(text, decimal))
+
+    def durations(self, unit: str, decimal: str) -> Array:
+        return self.each(lambda text: duration(text, unit, decimal))
+
+    def names(self) -> pd.Categorical:
+        """Empty cells are "", and an accent or a space is the same however it was typed."""
+        texts = [unicodedata.normalize("NFC", " ".join((text or "").split())) for text in self.texts.to_pylist()]
+        places = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+        codes = np.array([places[text] for text in texts])[self.places]
+        return pd.Categorical.from_codes(codes, pd.Index(list(places), dtype=object), validate=False)
+
+
+def words(column: pd.Series, pattern: str) -> NDArray[np.bool_]:
+    """Which cells of a column of names begin with the pattern."""
+    names = column.astype("category").array
+    return np.array([bool(re.match(pattern, name, re.I)) for name in names.categories], bool)[names.codes]
 
 
 def decimal_mark(texts: Iterable[str], whole: bool, likelier: str) -> str:
     """From the numbers themselves where any shows it. Only the likes of 1,234 leave it open."""
     other, open_marks, plain = {".": ",", ",": "."}, [], False
     for text in texts:
-        digits = _SPACES.sub("", text).strip("+-%")
+        digits = _SPACES.sub("", text).strip('+-%="')
         if not re.fullmatch(r"[\d.,]*\d", digits):
             continue
         marks = re.findall(r"[.,]", digits)
@@ -75,17 +109,15 @@ def number(text: str, decimal: str = ".") -> float:
     return value if abs(value) < 1e15 else math.nan
 
 
-def numbers(column: pa.Array, decimal: str) -> Array:
-    return each_distinct(column, lambda text: number(text, decimal))
-
-
 def duration(text: str, unit: str, decimal: str = ".") -> float:
     """Seconds, from a number in `unit`, a clock form or words. NaN if it is none."""
     # Excel shows a duration as a time on its day zero.
-    if zero := re.match(r"(1899-12-3[01]|1900-01-0(\d))[ T]", text):
+    if zero := re.match(r"(1899-12-3[01]|1900-01-(\d\d))[ T]", text):
         return int(zero[2] or 0) * units.DAY_S + duration(text[zero.end() :], unit)
     if clock := _CLOCK.fullmatch(text):
         days, first, second, third = (int(part or 0) for part in clock.groups()[:4])
+        if second > 59 or third > 59:
+            return math.nan
         if clock[4] is None:
             seconds = (first * 60 + second) * (60 if unit in ("h:mm", "h") else 1)
         else:
@@ -94,10 +126,8 @@ def duration(text: str, unit: str, decimal: str = ".") -> float:
     if not math.isnan(value := number(text, decimal)) and not text.isalpha() and "%" not in text:
         return value * UNIT_S.get(unit, 1)
     with suppress(InputError):
-        if "," not in text and re.search("[a-zA-Z]", text):
-            return units.parse_duration(text.removeprefix("PT"))
+        if len(text) < 40 and re.search("[a-zA-Z]", text):
+            if text.endswith("ms"):
+                return number(text[:-2], decimal) / 1000
+            return units.parse_duration(re.sub(r"^PT|,(?=\d{3}\b)" if decimal == "." else "^PT", "", text))
     return math.nan
-
-
-def durations(column: pa.Array, unit: str, decimal: str) -> Array:
-    return each_distinct(column, lambda text: duration(text, unit, decimal))

@@ -1,0 +1,29 @@
+"""Which encoding some bytes of text are in."""
+
+import codecs
+import re
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or its zeros."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def code_page(text: bytes) -> str:
+    """A guess for text that is not Unicode. Accents stand alone, while other scripts fill whole words."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", text[: 2**20])
+    sample = b" ".join(dict.fromkeys(words))
+    if len(re.findall(rb"[\x80-\xff]", sample)) > len(re.findall(rb"[A-Za-z]", sample)) and len(sample) > 3:
+        from charset_normalizer import from_bytes
+
+        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
+        if best := from_bytes(b" ".join([sample] * 8), cp_isolation=pages).best():
+            return best.encoding
+    return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xb3\xb9]", sample) else "cp1252"

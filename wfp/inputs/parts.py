@@ -1,0 +1,110 @@
+"""One sheet, read into the tidy table of its kind, with a report of what was understood."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wfp.config.data import Data, Kind
+from wfp.errors import InputError
+from wfp.inputs import outlook, people
+from wfp.inputs.counts import read_counts
+from wfp.inputs.logs import logged_calls
+from wfp.inputs.reading import Found
+from wfp.inputs.records import Records
+from wfp.inputs.repeats import Seen, fresh
+from wfp.inputs.summary import gaps_in, ratio
+from wfp.inputs.sums import Sums, sums_of
+from wfp.inputs.tables import LOG_INTERVAL_S, Calls, FileReport
+
+_TOTALLED = ("calls", "abandoned", "handled", "handle_total_s")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A log gives `sums` and `seen`, a table of counts gives `calls`, and every other kind gives `table`."""
+
+    report: FileReport
+    day_first: bool | None
+    table: pd.DataFrame | None = None
+    calls: Calls | None = None
+    sums: list[Sums] = field(default_factory=list)
+    seen: list[Seen] = field(default_factory=list)
+
+
+def read_part(found: Found, data: Data, day_first: bool | None = None, earlier: list[Seen] | None = None) -> Part:
+    """`day_first` is what other files show, and `earlier` is the calls that they have."""
+    records, kind = Records(found.sheet, found.match, data, day_first), found.match.kind
+    content: dict[str, Any]
+    if found.match.log:
+        seen: list[Seen] = []
+        blocks = (fresh(calls, records, seen, earlier or []) for calls in logged_calls(records))
+        sums = [sums_of(calls) for calls in blocks if len(calls)]
+        if not seen:
+            raise InputError(f"{found.sheet.name} has no calls. Export it again.")
+        content, rows = {"sums": sums, "seen": seen}, _log_rows(sums, records)
+    elif kind == "activity":
+        rows = people.activity_sums(records)
+        content = {"table": rows}
+    else:
+        frame = pd.concat(records, ignore_index=True)
+        if kind == "calls" and "calls" in frame and (period := outlook.period_of(frame, records)) != "day":
+            records.doubts.note(f"its counts are by {period}, so they are taken as your own forecast, not as history.")
+            kind = "forecast"
+        table = _READERS[kind](frame, records)
+        content, rows = ({"calls": table}, table.counts) if isinstance(table, Calls) else ({"table": table}, table)
+    return Part(_report(found, kind, records, rows), records.times.day_first, **content)
+
+
+_READERS = {
+    "calls": read_counts,
+    "staff": people.staff_spells,
+    "attendance": people.attendance_days,
+    "forecast": outlook.own_totals,
+    "need": outlook.need_rows,
+}
+
+
+def _log_rows(sums: list[Sums], records: Records) -> pd.DataFrame:
+    """Enough of a log's counts for its report."""
+    tables = [part.tables["counts"] for part in sums]
+    rows = {name: np.concatenate([np.zeros(0), *(each[name] for each in tables)]) for name in ("start", *_TOTALLED)}
+    start = rows["start"].astype(np.int64) * LOG_INTERVAL_S
+    if len(start) > 20 and not (start % 900).any() and records.rows <= 1.5 * len(start):
+        raise InputError(
+            f"{records.sheet.name} has one row for each interval, but no column of offered calls among "
+            f"{', '.join(records.match.header)}. Head that column Calls, or map it as calls under [[data.layouts]]."
+        )
+    return pd.DataFrame(rows | {"start": start.view("M8[s]")}, copy=False)
+
+
+def _report(found: Found, kind: Kind, records: Records, rows: pd.DataFrame) -> FileReport:
+    match, handle_s = found.match, None
+    if kind == "calls":
+        handle_s = ratio(rows.handle_total_s.sum(), rows.handled.sum())
+        records.measures.question(handle_s)
+    days = rows.get("start", rows.get("date", pd.Series()))
+    ends = rows.end - pd.Timedelta(days=1) if "end" in rows else days
+    return FileReport(
+        name=found.sheet.name,
+        sha256=found.sha256,
+        kind=kind,
+        layout=match.layout.name,
+        form=found.sheet.form + (", call by call" if match.log else ""),
+        columns={name: match.title(name) for name in match.columns if not name.startswith("parameter")},
+        units=records.measures.units,
+        rows=records.rows,
+        first=days.min().date() if len(days) else None,
+        last=max(days.max(), ends.max()).date() if len(days) else None,
+        calls=float(rows.calls.sum()) if "calls" in rows else None,
+        notices=records.notices(),
+        abandoned=float(rows.abandoned.sum()) if "abandoned" in rows and rows.abandoned.notna().any() else None,
+        handle_s=handle_s,
+        gaps=gaps_in(days) if len(days) and kind in ("calls", "activity", "attendance") else (),
+        unused=tuple(
+            title
+            for at, title in enumerate(match.header)
+            if title and at not in match.columns.values() and not title.startswith("parameter ")
+        ),
+    )
