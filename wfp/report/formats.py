@@ -8,11 +8,23 @@ from typing import Literal
 from wfp.calendar import PeriodKind
 
 Unit = Literal[
-    "text", "date", "month", "count", "people", "hours", "seconds", "money", "estimate", "price", "share", "factor"
+    "text",
+    "date",
+    "month",
+    "count",
+    "people",
+    "hours",
+    "seconds",
+    "money",
+    "estimate",
+    "price",
+    "share",
+    "factor",
+    "decimal",
 ]
 """`money` is in whole units and `price` in hundredths. An `estimate` is money that the page rounds further."""
 
-DECIMALS: dict[Unit, int] = {"people": 1, "seconds": 1, "price": 2, "share": 1, "factor": 3}
+DECIMALS: dict[Unit, int] = {"people": 1, "decimal": 1, "seconds": 1, "price": 2, "share": 1, "factor": 3}
 MINUS = "\u2212"
 
 

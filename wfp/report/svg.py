@@ -142,5 +142,6 @@ def _frame(title: str, marks: list[str], x: Axis, height: int, margins: tuple[in
     top, right, left = margins
     return (
         f'<div class="plot" style="margin:{top}px {max(right, room // 2 - 4)}px 44px {left}px">'
-        f'<svg width="100%" height="{height}" role="img" aria-label="{escape(title)}">{"".join(marks + axis)}</svg></div>'
+        f'<svg width="100%" height="{height}" role="img" aria-label="{escape(title)}">'
+        f"{''.join(marks + axis)}</svg></div>"
     )

@@ -1,0 +1,150 @@
+"""The page of a comparison: scenarios side by side, and which assumptions move the cost."""
+
+from wfp.planning.results import Comparison, Outlook
+from wfp.report import formats as f
+from wfp.report.axes import date_axis, number_axis
+from wfp.report.parts import DARK, Chart, Column, KeyFigure, Lane, Lanes, Page, Plot, Section, Series, Span, Table, Text
+from wfp.report.sources import notices
+
+FIGURES_SHOWN = 4
+Planned = list[tuple[str, Outlook]]
+
+
+def page(result: Comparison) -> Page:
+    planned = [(each.name, each.outlook) for each in result.scenarios if each.outlook]
+    figures = [
+        KeyFigure(
+            name,
+            f.money(each.cost, result.currency),
+            f"{f.counted(each.first_recruits, 'recruit')} now; service {f.percent(each.service_level)}",
+        )
+        for name, each in planned[:FIGURES_SHOWN]
+    ]
+    failures = [Text(each.error, f'"{each.name}" could not be planned.', "warning") for each in result.scenarios]
+    scenarios = [_extras(result, planned), _table(result, planned), *_heads(planned), _changes(result)]
+    return Page(
+        result.name,
+        f"Comparison of {f.counted(len(result.scenarios), 'scenario')}",
+        _headline(result, planned),
+        [*figures, Text(_lever(result), "What matters most."), *failures],
+        [
+            Section("Scenarios", scenarios),
+            Section("Which assumptions matter", _sensitivity(result)),
+            Section("Notes", notices(result.notices)),
+        ],
+    )
+
+
+def _extra(planned: Planned) -> list[tuple[str, float]]:
+    return [(name, each.extra.value) for name, each in planned[1:] if each.extra]
+
+
+def _headline(result: Comparison, planned: Planned) -> str:
+    if not planned:
+        return "No scenario could be planned"
+    if not _extra(planned):
+        return f'"{planned[0][0]}" costs {f.money(planned[0][1].cost, result.currency)}'
+    name, extra = max(_extra(planned), key=lambda each: abs(each[1]))
+    if abs(extra) < 0.5:
+        return "The scenarios all cost the same"
+    way = "more" if extra > 0 else "less"
+    return f'"{name}" costs {f.money(abs(extra), result.currency)} {way} than "{planned[0][0]}"'
+
+
+def _lever(result: Comparison) -> str:
+    if not result.sensitivity:
+        return ""
+    top = result.sensitivity[0]
+    lower, higher = (f.signed(f.rough(each)) for each in (top.lower, top.higher))
+    changes = f.in_currency("changes the cost", result.currency)
+    return f"{f.capital(top.name)}: {f.percent(top.step)} higher {changes} by {higher}, and as much lower by {lower}."
+
+
+def _extras(result: Comparison, planned: Planned) -> Lanes:
+    extras = _extra(planned)
+    dearer = sum(extra >= 0.5 for _, extra in extras)
+    first = planned[0][0] if planned else ""
+    return Lanes(
+        f'{dearer or "None"} of the {len(extras)} other scenarios cost{"s" * (dearer < 2)} more than "{first}"',
+        number_axis(f.in_currency("Difference in cost", result.currency), [0, *(extra for _, extra in extras)]),
+        [
+            Lane(name, [Span(0, extra, int(extra > 0))], f.signed(f.rough(extra)))
+            for name, extra in extras
+            if extras[1:]
+        ],
+    )
+
+
+def _table(result: Comparison, planned: Planned) -> Table:
+    outlooks = [each for _, each in planned]
+    extras = [each.extra for each in outlooks]
+    names = Column("Scenario", [name for name, _ in planned])
+    columns = [
+        Column("Cost", [each.cost for each in outlooks], "estimate"),
+        Column("Low", [each.band.low for each in outlooks], "estimate"),
+        Column("High", [each.band.high for each in outlooks], "estimate"),
+        Column("Difference", [each.value if each else None for each in extras], "estimate"),
+        Column("Give or take", [_margin(each.low, each.high) if each else None for each in extras], "estimate"),
+        Column("Recruit now", [each.first_recruits for each in outlooks], "people"),
+        Column("In all", [each.recruits for each in outlooks], "people"),
+        Column("Service", [each.service_level for each in outlooks], "share"),
+        Column("Uncovered hours", [each.uncovered_hours for each in outlooks], "hours"),
+        Column("Chance short", [each.chance_short for each in outlooks], "share"),
+    ]
+    note = (
+        "Cost is cash along the expected future; low to high holds 9 futures in 10. The difference is the mean against "
+        "the first scenario on the same futures, with its 90% interval. Service is the share of offered calls answered "
+        "in time. The chance of being short of people is for the worst period."
+    )
+    title = f.in_currency("Side by side", result.currency)
+    plot = Plot("Cost by scenario", f.in_currency("Cost", result.currency), [1])
+    return Table("scenarios", title, [names, *columns], note, in_terminal=True, plot=plot)
+
+
+def _margin(low: float | None, high: float | None) -> float | None:
+    return None if low is None or high is None else (high - low) / 2
+
+
+def _heads(planned: Planned) -> list[Chart]:
+    if not planned:
+        return []
+    series = [
+        Series(name, [start.toordinal() for start in each.starts], each.at_work, ink=index - 1 if index else DARK)
+        for index, (name, each) in enumerate(planned)
+    ]
+    days = [day for each in series for day in each.x]
+    ends = " to ".join(dict.fromkeys(f.number(end(each.at_work[-1] for _, each in planned)) for end in (min, max)))
+    margin = 1 if min(days) == max(days) else 0
+    axis = date_axis(min(days) - margin, max(days) + margin)
+    return [Chart(f"The last period has {ends} people at work", axis, "People at work", series, from_zero=False)]
+
+
+def _changes(result: Comparison) -> Table:
+    rows = [(each.name, key, value) for each in result.scenarios for key, value in each.changes.items()]
+    columns = [Column(label, [row[at] for row in rows]) for at, label in enumerate(("Scenario", "Setting", "Value"))]
+    return Table("settings", "What each scenario changes", columns)
+
+
+def _sensitivity(result: Comparison) -> list[Lanes | Table]:
+    rows = result.sensitivity
+    ends = [0.0, *(end for each in rows for end in (each.lower, each.higher))]
+    lanes = [
+        Lane(
+            f"{f.capital(each.name)} \u00b1{f.percent(each.step)}",
+            # The longer first, so that both show when they point the same way.
+            sorted([Span(0, each.lower), Span(0, each.higher, 1)], key=lambda span: -abs(span.end)),
+        )
+        for each in rows
+    ]
+    columns = [
+        Column("Assumption", [f.capital(each.name) for each in rows]),
+        Column("Step", [each.step for each in rows], "share"),
+        Column("If lower", [each.lower for each in rows], "estimate"),
+        Column("If higher", [each.higher for each in rows], "estimate"),
+    ]
+    label = f.in_currency("Change in cost", result.currency)
+    title = f"The cost depends most on {rows[0].name[:1].lower()}{rows[0].name[1:]}" if rows else ""
+    return [
+        Lanes(title, number_axis(label, ends), lanes, ["If lower", "If higher"]),
+        Table("sensitivity", label, columns, "One assumption at a time, in cash.", in_terminal=True),
+    ]

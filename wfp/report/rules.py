@@ -1,0 +1,18 @@
+"""The hiring rules in a manager's words."""
+
+RULES = {
+    "dynamic": ("Plan for uncertainty", "weighs all the ways in which demand and turnover may turn out"),
+    "mean_flow": ("Plan on averages", "looks ahead, but as if demand and turnover were certain"),
+    "myopic": ("Hire the gap", "recruits only for the period in which the recruits arrive"),
+    "safer": ("Plan with a safety margin", "plans as if the need were higher"),
+    "spreadsheet": ("Spreadsheet", "hires the gap to a need worked out with one flat shrinkage figure"),
+    "hindsight": ("Perfect hindsight", "knows the future, so no real rule can match it"),
+}
+
+
+def rule_name(rule: str) -> str:
+    return RULES[rule][0]
+
+
+def rules_explained(rules: list[str]) -> str:
+    return " ".join(f'"{RULES[rule][0]}" ({rule}) {RULES[rule][1]}.' for rule in rules)

@@ -1,0 +1,153 @@
+"""A plan's people: heads against need, the classes, what to do if things differ, and what holds the plan back."""
+
+from wfp.planning.record import Decision, Plan
+from wfp.report import formats as f
+from wfp.report.axes import date_axis, period_axis
+from wfp.report.opening import SOMEONE
+from wfp.report.parts import DARK, Chart, Column, Lane, Lanes, Plot, Section, Series, Span, Table, Text
+
+
+def people_section(plan: Plan) -> Section:
+    return Section("People and classes", [_heads_chart(plan), _heads_table(plan), _timeline(plan), _intakes(plan)])
+
+
+def decisions_section(plan: Plan) -> Section:
+    active = [each for each in plan.decisions if any(count >= SOMEONE for row in each.recruits for count in row)]
+    advice = (
+        f"At the start of the {plan.period}, find your headcount (trainees apart) and how calls stand against the "
+        "forecast, and read off how many to recruit. Beyond these tables, plan again with wfp replan."
+    )
+    tables = [_decision(plan, each) for each in active]
+    return Section("If things turn out differently", [Text(advice * bool(active)), *tables, _decisions(plan)])
+
+
+def limits_section(plan: Plan) -> Section:
+    columns = [
+        Column(plan.period.title(), [each.start for each in plan.limits], f.period_unit(plan.period)),
+        Column("Limit", [f.capital(each.limit) for each in plan.limits]),
+        Column(f.in_currency("One more would save", plan.currency), [each.worth for each in plan.limits], "price"),
+    ]
+    note = "For one more person, seat or unit of budget. The saving counts uncovered hours at their price."
+    return Section("What holds the plan back", [Table("limits", "Limits that bind", columns, note)])
+
+
+def _heads_chart(plan: Plan) -> Chart:
+    periods, x = plan.periods, range(len(plan.periods))
+    peak = max(periods, key=lambda each: each.needed)
+    levels = [
+        Series(name, x, [each.levels[name].at_work for each in periods], "bar", ink)
+        for ink, name in enumerate(periods[0].levels)
+    ]
+    low, high = [each.needed_band.low for each in periods], [each.needed_band.high for each in periods]
+    decimals = int(peak.needed < 20)
+    return Chart(
+        f"The need peaks at {f.number(peak.needed, decimals)} people in {f.period_name(peak.start, plan.period)}, "
+        f"when {f.number(peak.at_work, decimals)} are at work",
+        period_axis([each.start for each in periods], plan.period),
+        "People",
+        [
+            *levels,
+            Series("Needed", x, [each.needed for each in periods], ink=DARK),
+            Series("Need in 9 futures of 10", x, low, "band", DARK, high),
+        ],
+        note="Bars are people at work. The need is the headcount that would take no overtime or outsourcing.",
+    )
+
+
+def _heads_table(plan: Plan) -> Table:
+    periods, names = plan.periods, list(plan.periods[0].levels)
+    columns = [
+        Column(plan.period.title(), [each.start for each in periods], f.period_unit(plan.period)),
+        *(Column(name, [each.levels[name].at_work for each in periods], "people") for name in names),
+        Column("At work", [each.at_work for each in periods], "people", adds=len(names), strong=True),
+        Column("Needed", [each.needed for each in periods], "people"),
+        Column("Needed, low", [each.needed_band.low for each in periods], "people"),
+        Column("Needed, high", [each.needed_band.high for each in periods], "people"),
+        Column("At work, low", [each.at_work_band.low for each in periods], "people"),
+        Column("At work, high", [each.at_work_band.high for each in periods], "people"),
+        Column("Chance of being short", [each.chance_short for each in periods], "share"),
+    ]
+    title = "People at work against the need"
+    plot = Plot(title, "People", range(1, len(names) + 1), [len(names) + 2])
+    return Table("headcount", title, columns, "Low to high holds 9 futures in 10.", on_page=False, plot=plot)
+
+
+def _timeline(plan: Plan) -> Lanes:
+    intakes = [each for each in plan.intakes if each.recruits >= SOMEONE]
+    lanes = [
+        Lane(
+            f.day(each.recruit_by),
+            [
+                Span(start.toordinal(), end.toordinal(), ink)
+                for ink, (start, end) in enumerate(
+                    [(each.recruit_by, each.course_starts), (each.course_starts, each.ready)]
+                )
+                if start < end
+            ],
+            f.people(each.recruits),
+        )
+        for each in intakes
+    ]
+    days = [
+        plan.periods[0].start,
+        plan.periods[-1].end,
+        *(d for each in intakes for d in (each.recruit_by, each.ready)),
+    ]
+    inks = {span.ink for lane in lanes for span in lane.spans}
+    largest = max((each.recruits for each in intakes), default=0)
+    return Lanes(
+        f"{f.counted(len(intakes), 'intake')}, of {'up to ' * (len(intakes) > 1)}"
+        f"{f.counted(largest, 'person', 'people')}",
+        date_axis(min(days).toordinal(), max(days).toordinal()),
+        lanes if inks else [],
+        ["Recruiting" * (0 in inks), "In the course" * (1 in inks)],
+        "Each bar runs from the start of recruiting to the first day on the phones. Recruits are at the right.",
+    )
+
+
+def _intakes(plan: Plan) -> Table:
+    intakes = [each for each in plan.intakes if each.recruits >= SOMEONE]
+    unit: f.Unit = "count" if all(abs(each.recruits - round(each.recruits)) < 1e-6 for each in intakes) else "people"
+    columns = [
+        Column("Start recruiting by", [each.recruit_by for each in intakes], "date"),
+        Column("Course starts", [each.course_starts for each in intakes], "date"),
+        Column("On the phones", [each.ready for each in intakes], "date"),
+        Column("Recruits", [each.recruits for each in intakes], unit, total=True),
+        Column("Classes", [each.classes for each in intakes], "count", total=True),
+    ]
+    if any(each.booked for each in intakes):
+        columns.append(Column("Recruits already booked", [each.booked for each in intakes], unit, total=True))
+    return Table("intakes", "When to recruit", columns, in_terminal=len(intakes) <= 12)
+
+
+def _decision(plan: Plan, decision: Decision) -> Table:
+    def unit(values: list[float]) -> f.Unit:
+        return "count" if all(abs(value - round(value)) < 1e-6 for value in values) else "people"
+
+    recruits = unit([count for row in decision.recruits for count in row])
+    labels = [
+        f"Calls {f.signed(f.percent(each))}" if round(each, 2) else "Calls as forecast" for each in decision.demands
+    ]
+    title = f"Recruits in {f.period_name(decision.start, plan.period)}"
+    if decision.hire_up_to is not None:
+        title += f": with calls as forecast, bring heads and trainees up to {f.number(decision.hire_up_to)}"
+    columns = [Column(label, [row[j] for row in decision.recruits], recruits) for j, label in enumerate(labels)]
+    headcounts = Column("Headcount", [f.people(each) for each in decision.headcounts])
+    return Table("", title, [headcounts, *columns], across=True)
+
+
+def _decisions(plan: Plan) -> Table:
+    rows = [
+        (each, heads, demand, recruits)
+        for each in plan.decisions
+        for heads, row in zip(each.headcounts, each.recruits, strict=True)
+        for demand, recruits in zip(each.demands, row, strict=True)
+    ]
+    columns = [
+        Column(plan.period.title(), [row[0].start for row in rows], f.period_unit(plan.period)),
+        Column("Headcount", [row[1] for row in rows], "people"),
+        Column("Calls against forecast", [row[2] for row in rows], "share"),
+        Column("Recruits", [row[3] for row in rows], "people"),
+        Column("Hire up to, at the forecast", [row[0].hire_up_to for row in rows], "people"),
+    ]
+    return Table("decisions", "How many to recruit, by headcount and calls", columns, on_page=False)
