@@ -21,14 +21,15 @@ def page(result: Comparison) -> Page:
         for name, each in planned[:FIGURES_SHOWN]
     ]
     failures = [Text(each.error, f'"{each.name}" could not be planned.', "warning") for each in result.scenarios]
-    scenarios = [_extras(result, planned), _table(result, planned), *_heads(planned), _changes(result)]
     return Page(
         result.name,
         f"Comparison of {f.counted(len(result.scenarios), 'scenario')}",
         _headline(result, planned),
         [*figures, Text(_lever(result), "What matters most."), *failures],
         [
-            Section("Scenarios", scenarios),
+            Section(
+                "Scenarios", [_extras(result, planned), _table(result, planned), *_heads(planned), _changes(result)]
+            ),
             Section("Which assumptions matter", _sensitivity(result)),
             Section("Notes", notices(result.notices)),
         ],

@@ -26,7 +26,7 @@ def fitted(curve: Curve, label: str = "Fitted", ink: int = 0) -> list[Series]:
 def lines(curves: dict[str, Curve]) -> list[Series]:
     """One curve in full, or several as lines alone."""
     if len(curves) == 1:
-        return fitted(*curves.values())
+        return fitted(next(iter(curves.values())))
     shown = list(curves.items())[:MOST_LINES]
     return [Series(label, each.x, each.y, ink=ink) for ink, (label, each) in enumerate(shown)]
 

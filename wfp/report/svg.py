@@ -4,7 +4,7 @@ Text and bars are placed in percentages. Paths cannot be, so they lie in an inne
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import groupby, pairwise
 
@@ -115,7 +115,7 @@ def _marks(series: Series, floor: list[float], x: Axis, y: Axis) -> Iterator[str
     yield f'<svg viewBox="0 0 100 100" preserveAspectRatio="none"><path d="{path}"/></svg>'
 
 
-def _legend(entries: list[tuple[str, str, int]]) -> str:
+def _legend(entries: Sequence[tuple[str, str, int]]) -> str:
     shapes = {"line": '<path d="M0 6h24"/>', "step": '<path d="M0 6h24"/>', "dots": '<path d="M12 6h.01"/>'}
     box = '<rect width="24" height="12"/>'
     items = "".join(
