@@ -1,0 +1,196 @@
+"""Paid time that is not on the phones: absence on shift, no-shows, and planned shrinkage."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from wfp.calendar import Calendar
+from wfp.config.model import Config
+from wfp.estimate.additive import Additive, fit_additive
+from wfp.estimate.careers import Careers
+from wfp.estimate.precision import blocks, chosen, days_of, ratio, recent, short
+from wfp.estimate.spells import level_numbers, level_of, staff_spells
+from wfp.estimate.states import shift_time
+from wfp.estimate.work import Work, activity_interval_s, hour_of, is_open
+from wfp.figure import Curve, Figure, Finding, Record
+from wfp.inputs.tables import History
+from wfp.lp import Array
+from wfp.units import DAY_S, MONTHS, WEEKDAYS
+
+YEAR_DAYS = 364
+MOST_ABSENCE = 0.9
+FEWEST_ROWS = 150
+"""For a level or a type of day to have a model of its own."""
+ASSUMED_ON_SHIFT = Figure(value=0.15, source="assumed", basis="There is no activity data. Set absence.on_shift.")
+ASSUMED_NO_SHOW = Figure(value=0.05, source="assumed", basis="There is no attendance data. Set absence.no_show.")
+ASSUMED_PLANNED = Figure(value=0.1, source="assumed", basis="About five weeks a year. Set absence.planned.")
+
+
+class AbsenceShape(Record):
+    """For some days and levels, the logit of absence is the sum of two effects. Each is flat outside its data."""
+
+    weekdays: list[int]
+    levels: list[int]
+    hours: list[float]
+    by_hour: list[float]
+    calls_per_hour: list[float] = [0.0]
+    by_calls: list[float] = [0.0]
+
+
+class Absences(Record):
+    """Curves, all of shares: `absence_by_time: DAYS, LEVEL` (hour of the day), `absence_by_calls: DAYS, LEVEL`
+    (calls an hour, the time of day held still) and `no_show_by_month` (the ordinal of the month's first day)."""
+
+    on_shift: Figure
+    includes_breaks: bool
+    no_show: Figure
+    planned: dict[str, Figure]
+    levels: int = 1
+    shapes: list[AbsenceShape] = []
+    """A later one takes the place of an earlier one."""
+    curves: list[Curve] = []
+    findings: list[Finding] = []
+
+    def on_shift_at(self, first: date, calls: Array, interval_s: int) -> Array:
+        """[day, interval, level], from the calls [day, interval] of all queues together."""
+        share = np.full((*calls.shape, self.levels), self.on_shift.value)
+        weekday = (first.weekday() + np.arange(len(calls))) % 7
+        hour = (np.arange(calls.shape[1]) + 0.5) * interval_s / 3600
+        for shape in self.shapes:
+            days = np.flatnonzero(np.isin(weekday, shape.weekdays))
+            by_calls = np.interp(calls[days] * 3600 / interval_s, shape.calls_per_hour, shape.by_calls)
+            for level in shape.levels:
+                share[days, :, level] = special.expit(np.interp(hour, shape.hours, shape.by_hour) + by_calls)
+        return np.minimum(share, MOST_ABSENCE) if self.shapes else share
+
+
+def estimate_absence(history: History, config: Config, calendar: Calendar, work: Work, careers: Careers) -> Absences:
+    """From the last year of each table. What observed hours have already lost is not taken off again."""
+    settings = config.absence
+    already = Figure(value=0, source="inferred", basis="Already left out of the hours that people were seen to work.")
+    no_show, curves = already if careers.observed_hours else ASSUMED_NO_SHOW, []
+    if history.attendance is not None and history.attendance.scheduled.sum() > 0:
+        no_show, curves = _no_shows(history.attendance)
+    planned = {"leave": already if careers.observed_hours else ASSUMED_PLANNED}
+    if settings.planned is not None:
+        planned = {
+            item: Figure(
+                value=float(np.mean([table.get(month, table.get("default", 0)) for month in MONTHS])),
+                source="set",
+                basis=f"Set as absence.planned.{item}." + " This is its mean over a year." * (len(table) > 1),
+            )
+            for item, table in settings.planned.items()
+        }
+    absences = Absences(
+        on_shift=chosen(settings.on_shift, "absence.on_shift", work.unlogged or ASSUMED_ON_SHIFT),
+        includes_breaks=settings.on_shift is None and work.unlogged is not None,
+        no_show=chosen(settings.no_show, "absence.no_show", no_show),
+        planned=planned,
+        levels=len(config.levels),
+        curves=curves,
+    )
+    if history.activity is None or settings.on_shift is not None:
+        return absences
+    return _with_activity(absences, history, config, calendar)
+
+
+def _no_shows(attendance: pd.DataFrame) -> tuple[Figure, list[Curve]]:
+    rows = recent(attendance[attendance.scheduled > 0], YEAR_DAYS)
+    rows = rows.assign(missed=(rows.scheduled - rows.attended).clip(lower=0))
+    basis = f"{rows.missed.sum():,.0f} of {rows.scheduled.sum():,.0f} scheduled shifts were not attended."
+    figure = ratio(rows.missed, rows.scheduled, blocks(days_of(rows)), "estimated", basis)
+    figure = figure.model_copy(update={"value": min(figure.value, MOST_ABSENCE)})
+    months = rows.groupby(rows.date.dt.to_period("M"))[["missed", "scheduled"]].sum()
+    curve = Curve(
+        name="no_show_by_month",
+        x=[month.start_time.toordinal() for month in months.index],
+        y=short([figure.value] * len(months)),
+        observed=[*short(months.missed / months.scheduled)],
+    )
+    return figure, [curve]
+
+
+def day_types(calendar: Calendar) -> dict[str, list[int]]:
+    """Open days with the same hours, by name. Where every day has the same, the weekend stands apart."""
+    types: dict[object, list[int]] = {}
+    for weekday, windows in enumerate(calendar.hours):
+        if windows:
+            types.setdefault(windows if len(set(calendar.hours)) > 1 else weekday > 4, []).append(weekday)
+    named = {}
+    for days in types.values():
+        firsts, lasts = ([WEEKDAYS[day] for day in days if (day + step) % 7 not in days] for step in (-1, 1))
+        run = len(firsts) == 1 and len(days) > 1
+        named[(f"{firsts[0]}-{lasts[0]}" if run else "/".join(WEEKDAYS[day] for day in days)).title()] = days
+    return named
+
+
+def _intervals(history: History, config: Config, times: pd.DataFrame) -> pd.DataFrame:
+    """start, level (-1 if not known), shift_s, away_s, hour, and calls (an hour) if they are known."""
+    level, length_s = level_numbers(times.level, config), activity_interval_s(times)
+    if (level < 0).all() and (spells := staff_spells(history, config)) is not None:
+        level = level_of(spells, times.agent, days_of(times))[0]
+    rows = times.assign(level=level).groupby(["start", "level"], as_index=False)[["shift_s", "away_s"]].sum()
+    rows["hour"] = hour_of(rows.start) + length_s / 7200
+    if history.calls is not None and (length_s := max(length_s, history.calls.interval_s)) < DAY_S:
+        counts = history.calls.counts[~history.calls.counts.whole_day]
+        calls = counts.calls.groupby(counts.start.dt.floor(f"{length_s}s")).sum() * 3600 / length_s
+        if (known := np.isin(days_of(rows), days_of(counts))).mean() > 0.5:
+            rows = rows[known]
+            rows = rows.assign(calls=calls.reindex(rows.start.dt.floor(f"{length_s}s"), fill_value=0).to_numpy())
+    return rows
+
+
+def _fit(rows: pd.DataFrame) -> Additive | None:
+    if len(rows) < FEWEST_ROWS:
+        return None
+    causes = [rows[name].to_numpy(float) for name in ("hour", "calls") if name in rows]
+    share = (rows.away_s / rows.shift_s).to_numpy()
+    return fit_additive(share, rows.shift_s.to_numpy(float), causes, days_of(rows), share=True)
+
+
+def _with_activity(absences: Absences, history: History, config: Config, calendar: Calendar) -> Absences:
+    assert history.activity is not None
+    times, away = shift_time(history.activity, config.absence.states)
+    times = recent(times, YEAR_DAYS)
+    if activity_interval_s(times) <= 3600 and (inside := is_open(times.start, calendar)).any():
+        times = times[inside]
+    basis = f"The share of {times.shift_s.sum() / 3600:,.0f} hours on shift spent in {', '.join(away) or 'no state'}."
+    mean = ratio(times.away_s, times.shift_s, blocks(days_of(times)), "estimated", basis)
+    mean = mean.model_copy(update={"value": min(mean.value, MOST_ABSENCE)})
+    rows = _intervals(history, config, times)
+    everyone, shapes, curves, fitted = list(range(absences.levels)), [], [], pd.Series(mean.value, rows.index)
+    for days, weekdays in day_types(calendar).items():
+        of_days = rows[rows.start.dt.day_of_week.isin(weekdays)]
+        parts = [(f"{days}, {config.levels[level].name}", [level], of_days.level == level) for level in everyone]
+        fits = [(*part, _fit(of_days[part[2]])) for part in parts if len(parts) > 1]
+        if not fits or not all(model for *_, model in fits):
+            fits.insert(0, (days, everyone, of_days.shift_s > 0, _fit(of_days)))
+        for label, levels, used, model in fits:
+            if model is None:
+                continue
+            effects = [short(each) for at, term in enumerate(model.terms) for each in (term.x, model.effect(at))]
+            named = dict(zip(("hours", "by_hour", "calls_per_hour", "by_calls"), effects, strict=False))
+            shapes.append(AbsenceShape(weekdays=weekdays, levels=levels, **named))
+            curves.append(model.curve(f"absence_by_time: {label}", 0))
+            if len(model.terms) > 1:
+                curves.append(model.curve(f"absence_by_calls: {label}", 1, alone=True))
+            fitted[of_days.index[used]] = model.fitted
+    found = {"on_shift": mean, "includes_breaks": True, "shapes": shapes, "curves": curves + absences.curves}
+    return absences.model_copy(update=found | {"findings": [_varies(rows, fitted, mean.value, bool(shapes))]})
+
+
+def _varies(rows: pd.DataFrame, fitted: pd.Series, mean: float, modelled: bool) -> Finding:
+    question = "Does absence on shift vary through the day?"
+    if not modelled:
+        return Finding(question=question, answer=None, evidence="The activity data is too short or too coarse to tell.")
+    share = rows.away_s / rows.shift_s
+    model, flat = (np.sqrt(np.average((share - guess) ** 2, weights=rows.shift_s)) for guess in (fitted, mean))
+    by_hour = (fitted * rows.shift_s).groupby(rows.hour).sum() / rows.shift_s.groupby(rows.hour).sum()
+    return Finding(
+        question=question,
+        answer=bool(model < 0.97 * flat),
+        evidence=f"It runs from {by_hour.min():.0%} to {by_hour.max():.0%}. The model misses an interval by "
+        f"{100 * model:.1f} points (root mean square), and a flat {mean:.0%} by {100 * flat:.1f}.",
+    )

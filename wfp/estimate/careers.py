@@ -1,0 +1,268 @@
+"""How people join, learn and leave: Bartholomew's transition proportions, month by month."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from wfp.calendar import add_months
+from wfp.config.fields import value_on
+from wfp.config.model import Config
+from wfp.estimate.output import agent_work, learning_curve, observed_hours, speeds
+from wfp.estimate.precision import chosen, dispersion, proportion, short
+from wfp.estimate.spells import OPEN, Spells, by_service, flows, staff_spells
+from wfp.figure import Curve, Figure, Finding, Record, Source
+from wfp.inputs.tables import History
+
+MOST_MONTHS = 36
+FEWEST_LEAVERS = 5
+"""For a level to have a turnover of its own, unless it has been watched for long."""
+FEWEST_MONTHS = 30
+"""Of one person's employment, for any rate to be estimated."""
+USUAL_HEADS = 50
+"""The size at which a rate's spread is stated when the headcount is not known."""
+ASSUMED_HOURS = Figure(value=40, source="assumed", basis="A full-time week. Set hours for each level.")
+ASSUMED_TURNOVER = Figure(value=0.03, source="assumed", basis="The data shows too few careers. Set turnover.")
+ASSUMED_LEARNING = Figure(value=0.02, source="assumed", basis="The data shows too few careers. Set learning.")
+ASSUMED_DROPOUT = Figure(value=0.1, source="assumed", basis="The data shows no course. Set recruiting.dropout.")
+_EPOCH = date(1970, 1, 1)
+
+
+class LevelCareer(Record):
+    """Rates are for a month, and each `sd` is that of one month's share at about this headcount."""
+
+    name: str
+    headcount: Figure | None
+    hours: Figure
+    speed: Figure
+    turnover: Figure
+    turnover_sd: float
+    learning: Figure
+    learning_sd: float
+
+
+class Careers(Record):
+    """Curves: `turnover` and `headcount` (the ordinal of each month's first day; the share who left, and the heads at
+    its end), and `learning_curve` (months of service, seconds a call)."""
+
+    levels: list[LevelCareer]
+    dropout: Figure
+    in_course: list[tuple[date, int]]
+    observed_hours: bool
+    """The hours are those seen at work, so leave is already out. So are no-shows, unless there is attendance data."""
+    curves: list[Curve]
+    findings: list[Finding]
+    notices: list[str]
+
+
+def _day(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def _date(day: int) -> date:
+    return _EPOCH + timedelta(int(day))
+
+
+def career_flows(history: History, config: Config, edges: list[date]) -> pd.DataFrame | None:
+    """What happened in each period that the data reaches. Near a log's end, the silent count as leavers in part."""
+    spells = staff_spells(history, config)
+    if spells is None or not (begun := sum(_day(edge) < spells.end for edge in edges[:-1])):
+        return None
+    return flows(spells, [_day(edge) for edge in edges[: begun + 1]], len(config.levels)).drop(columns="exposed")
+
+
+def estimate_careers(history: History, config: Config, start: date) -> Careers:
+    """The staff on the eve of `start`, and their rates over the three years before."""
+    spells, count = staff_spells(history, config), len(config.levels)
+    months = _months(spells, start, count)
+    source: Source = "inferred" if spells and spells.inferred else "estimated"
+    # A log that is not split by service cannot tell one level's people from another's.
+    placed = spells is not None and (not spells.inferred or by_service(config) or count == 1)
+    work = agent_work(history, spells) if spells else None
+    seen = observed_hours(history, config, spells) if spells else None
+    heads, speed = _headcounts(spells, config, start, placed), speeds(work if placed else None, count)
+    levels = []
+    for index, level in enumerate(config.levels):
+        key, own = f"levels[{index}]", months[months.level == index]
+        turnover, together = _turnover(own if placed else own[:0], months, source)
+        if level.turnover is not None:
+            turnover = _set(level.turnover, start, f"{key}.turnover", turnover)
+        learning, alike = _learning(config, index, own if placed else own[:0], turnover)
+        if level.learning is not None:
+            learning = _set(level.learning, start, f"{key}.learning", learning)
+        size = USUAL_HEADS if (headcount := heads[index]) is None else max(headcount.value, 5)
+        career = LevelCareer(
+            name=level.name,
+            headcount=headcount,
+            hours=chosen(level.hours, f"{key}.hours", seen[index] if seen else ASSUMED_HOURS),
+            speed=chosen(level.speed, f"{key}.speed", speed[index]),
+            turnover=turnover,
+            turnover_sd=_spread(turnover.value, size, together),
+            learning=learning,
+            learning_sd=_spread(learning.value, size, alike),
+        )
+        levels.append(career)
+    observed = seen is not None and any(level.hours is None for level in config.levels)
+    (curve, matters), (curves, steady) = learning_curve(work), _steadiness(months)
+    return Careers(
+        levels=levels,
+        dropout=chosen(config.recruiting.dropout, "recruiting.dropout", _dropout(spells, start)),
+        in_course=_in_course(spells, start),
+        observed_hours=observed,
+        curves=curves + curve,
+        findings=[steady, matters],
+        notices=_notices(spells, config, start, placed, None if history.attendance is not None else seen),
+    )
+
+
+def _set(table: dict[str, float], start: date, key: str, otherwise: Figure) -> Figure:
+    value = value_on(table, start, -1)
+    return chosen(None if value < 0 else value, key, otherwise)
+
+
+def _months(spells: Spells | None, start: date, levels: int) -> pd.DataFrame:
+    """The flows of each month in which leavers are known, with its first day."""
+    if spells is not None:
+        last = min(_date(spells.settled), start)
+        edges = [add_months(last, -back) for back in range(MOST_MONTHS, -1, -1)]
+        edges = [edge for edge in edges if _day(add_months(edge, 1)) > spells.first + 7]
+        if len(edges) > 1:
+            table = flows(spells, [_day(edge) for edge in edges], levels)
+            return table.assign(first=[edges[period].toordinal() for period in table.period])
+    return pd.DataFrame(columns=["level", "first", "left", "moved_up", "closing", "exposed"], dtype=float)
+
+
+def _correlation(events: np.ndarray, trials: np.ndarray) -> float:
+    """Between two people's fates in one month: what makes months differ by more than chance."""
+    return float(np.clip((dispersion(events, trials) - 1) / max(trials[trials > 0].mean() - 1, 1), 0, 0.2))
+
+
+def _spread(share: float, heads: float, correlation: float) -> float:
+    return float(np.sqrt(share * (1 - share) * (1 + (heads - 1) * correlation) / heads))
+
+
+def _turnover(own: pd.DataFrame, everyone: pd.DataFrame, source: Source) -> tuple[Figure, float]:
+    if everyone.exposed.sum() < FEWEST_MONTHS:
+        return ASSUMED_TURNOVER, 0.0
+    expected = own.exposed.sum() * everyone.left.sum() / everyone.exposed.sum()
+    enough = max(own.left.sum(), expected) >= FEWEST_LEAVERS or own.exposed.sum() == everyone.exposed.sum()
+    rows = own if enough else everyone.groupby("first").sum()
+    left, exposed = rows.left.to_numpy(), rows.exposed.to_numpy()
+    basis = f"{left.sum():,.0f} left in {exposed.sum():,.0f} person-months"
+    basis += "." if enough else " at all levels together, since this one alone shows too little."
+    return proportion(left, exposed, source, basis), _correlation(left, exposed)
+
+
+def _learning(config: Config, index: int, own: pd.DataFrame, turnover: Figure) -> tuple[Figure, float]:
+    if index + 1 == len(config.levels):
+        return Figure(value=0, source="inferred", basis="There is no higher level."), 0.0
+    if by_service(config):
+        months = (config.levels[index + 1].from_months or 0) - (config.levels[index].from_months or 0) * (index > 0)
+        # Under steady hiring, this is the share of a level's stayers who are in its last month.
+        stay = float(np.clip(1 - turnover.value, 1e-6, 1 - 1e-6))
+        share = min((1 - stay) * stay ** (months - 1) / (1 - stay**months), 1)
+        basis = f"The level lasts {months:g} months, less those who leave in them."
+        return Figure(value=share, source="inferred", basis=basis), 0.0
+    stayed = (own.exposed - own.left).clip(lower=0).to_numpy()
+    if stayed.sum() < FEWEST_MONTHS:
+        return ASSUMED_LEARNING, 0.0
+    moved = own.moved_up.to_numpy()
+    basis = f"{moved.sum():,.0f} moved up in {stayed.sum():,.0f} person-months of those who stayed."
+    return proportion(moved, stayed, "estimated", basis), _correlation(moved, stayed)
+
+
+def _headcounts(spells: Spells | None, config: Config, start: date, placed: bool) -> list[Figure | None]:
+    found: list[Figure | None] = [None] * len(config.levels)
+    if spells is not None and placed:
+        day = min(_day(start), spells.end) if spells.inferred else _day(start)
+        heads = flows(spells, [day - 1, day], len(found)).closing
+        # Rounding the running total keeps the sum right.
+        whole, eve = np.diff(heads.cumsum().round(), prepend=0), _date(day - 1)
+        logged = f"Agents taking calls up to {eve}. Those silent by then count by their chance of coming back."
+        basis = logged if spells.inferred else f"On the staff records at the end of {eve}."
+        found = [
+            Figure(value=each, source="inferred" if spells.inferred else "estimated", basis=basis) for each in whole
+        ]
+    for index, level in enumerate(config.levels):
+        if level.headcount is not None:
+            found[index] = Figure(value=level.headcount, source="set", basis=f"Set as levels[{index}].headcount.")
+    return found
+
+
+def _dropout(spells: Spells | None, start: date) -> Figure:
+    """Only classes that have ended count: in one that has not, only the dropouts are known."""
+    if spells is None or spells.courses is None:
+        return ASSUMED_DROPOUT
+    end, courses = min(spells.end, _day(start)), spells.courses
+    over = courses.end.groupby(courses.start).transform("max") < end
+    usual = (courses.end - courses.start)[courses.passed].median()
+    since = max(spells.first, _day(add_months(_date(end), -MOST_MONTHS))) if spells.first < spells.end else OPEN
+    done = courses[over & (courses.start + usual < end) & (courses.start >= since)]
+    if len(done) < 10:
+        return ASSUMED_DROPOUT
+    classes = done.groupby("start").passed.agg(["size", "sum"])
+    basis = f"{(~done.passed).sum()} of {len(done)} recruits did not finish the course."
+    return proportion((classes["size"] - classes["sum"]).to_numpy(), classes["size"].to_numpy(), "estimated", basis)
+
+
+def _in_course(spells: Spells | None, start: date) -> list[tuple[date, int]]:
+    if spells is None or spells.courses is None:
+        return []
+    courses, day = spells.courses, _day(start)
+    training = courses.start[(courses.start < day) & (courses.end >= day)].value_counts().sort_index()
+    return [(_date(first), int(people)) for first, people in training.items()]
+
+
+def _steadiness(months: pd.DataFrame) -> tuple[list[Curve], Finding]:
+    """Cochran and Armitage's test for a trend, allowing for months that differ by more than chance."""
+    question, sums = "Is turnover steady?", months.groupby("first").sum().query("exposed > 0")
+    x, left, exposed = sums.index.to_numpy(float), sums.left.to_numpy(), sums.exposed.to_numpy()
+    if len(sums) < 4 or not FEWEST_LEAVERS <= left.sum() < exposed.sum():
+        return [], Finding(question=question, answer=None, evidence="There are too few months or leavers to tell.")
+    share, time = left.sum() / exposed.sum(), x - np.average(x, weights=exposed)
+    slope = time @ left / (time**2 @ exposed)
+    variance = share * (1 - share) * dispersion(left - slope * time * exposed, exposed) / (time**2 @ exposed)
+    chance = 2 * special.ndtr(-abs(slope) / np.sqrt(variance))
+    early, late = (left[part].sum() / exposed[part].sum() for part in np.array_split(np.arange(len(x)), 2))
+    evidence = (
+        f"It was {early:.1%} a month in the first half of {len(x)} months and {late:.1%} in the second. "
+        f"Chance alone gives so strong a trend {chance:.0%} of the time."
+    )
+    curves = [
+        Curve(name="turnover", x=list(x), y=short([share] * len(x)), observed=[*short(left / exposed)]),
+        Curve(name="headcount", x=list(x), y=short(sums.closing)),
+    ]
+    return curves, Finding(question=question, answer=bool(chance > 0.05), evidence=evidence)
+
+
+def _notices(spells: Spells | None, config: Config, start: date, placed: bool, seen: list[Figure] | None) -> list[str]:
+    if spells is None:
+        return []
+    notices, unset = list(spells.notices), [level.headcount is None for level in config.levels]
+    if spells.inferred and placed and any(unset):
+        notices.append(
+            "Headcount and turnover are inferred from the calls that each agent took, and count part-timers as whole "
+            "heads. Staff records (data.staff) would be surer."
+        )
+    if not placed and any(unset):
+        notices.append("The log does not say who is at which level. Set each level's headcount, or its from_months.")
+    if not spells.inferred and spells.first == spells.end:
+        notices.append("The staff records hold no leavers, so they say nothing of turnover. Export past staff too.")
+    if placed and any(unset) and _day(start) - spells.end > 45:
+        notices.append(f"The headcount is that of {_date(spells.end - 1)}, well before the plan starts. Check it.")
+    for level, hours in zip(config.levels, seen or [], strict=False):
+        if level.hours is not None and hours.value < 0.7 * level.hours:
+            notices.append(
+                f"{level.name} is set to {level.hours:g} hours a week, but the data shows {hours.value:.0f} at work. "
+                "Unless absence.planned and absence.no_show explain that, the plan counts on hours that it will not get."
+            )
+    if seen and any(level.hours is None for level in config.levels):
+        if config.absence.planned or config.absence.no_show:
+            notices.append(
+                "The hours are those seen at work, which leave and no-shows are already out of, and the shares under "
+                "[absence] are taken off again. Set each level's contract hours too."
+            )
+        elif any(level.hours is not None for level in config.levels):
+            notices.append("Only some levels have set hours, and no leave is taken off those. Set hours for all.")
+    return notices

@@ -1,0 +1,221 @@
+"""The work in a call: how long it takes, how long its caller will wait, and the service that was given."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from wfp.calendar import Calendar
+from wfp.config.model import Config
+from wfp.errors import InputError
+from wfp.estimate.additive import fit_additive
+from wfp.estimate.precision import Z90, blocks, chosen, days_of, ratio, recent, short
+from wfp.estimate.staffing import FEWEST_INTERVALS, StaffingFunction, learn_staffing, unlogged_absence
+from wfp.estimate.states import shift_time
+from wfp.figure import Curve, Figure, Record
+from wfp.inputs.tables import HALF_HOUR_S, PROMPT_S, Calls, History
+from wfp.lp import Array
+from wfp.queueing import Goals, agents_needed, performance
+from wfp.units import DAY_S
+
+RECENT_DAYS = 182
+ASSUMED_HANDLE = Figure(value=300, source="assumed", basis="The data has no handle times. Set demand.handle.")
+FEWEST_ABANDONED = 20
+_PRIOR_CALLS = 10
+"""A queue's own mean counts for half when it has this many calls."""
+
+
+class Work(Record):
+    """Curves: `handle_by_time` (hour of the day, seconds), `patience` (seconds waited, share who would still wait)."""
+
+    handle: Figure
+    patience: Figure | None = None
+    observed_service: Figure | None = None
+    unlogged: Figure | None = None
+    """The share of their time online that the agents named in a log did not give to calls or to waiting for them."""
+    staffing: StaffingFunction | None = None
+    curves: list[Curve] = []
+    queue_factors: dict[str, float] = {}
+    hours: list[float] = [0.0]
+    hour_factors: list[float] = [1.0]
+    """Handle time is the mean, times the queue's factor, times this one at each of `hours`."""
+
+    def handle_s(self, queues: Sequence[str], interval_s: int) -> Array:
+        """[interval of the day, queue]. Over the calls of the history it averages `handle.value`."""
+        by_time = np.interp((np.arange(DAY_S // interval_s) + 0.5) * interval_s / 3600, self.hours, self.hour_factors)
+        return self.handle.value * np.outer(by_time, [self.queue_factors.get(queue, 1.0) for queue in queues])
+
+
+def estimate_work(history: History, config: Config, calendar: Calendar) -> Work:
+    """From the last half year of calls."""
+    calls, service = history.calls, config.service
+    work, patience = Work(handle=ASSUMED_HANDLE), None
+    if calls is not None:
+        work, patience = _handle_times(calls), _patience(calls)
+        patience_s, within_s = patience and patience.value, service.target.within_s
+        halves = _half_hours(calls, within_s, work.handle.value)
+        halves = halves[is_open(halves.start, calendar)]
+        unlogged = None
+        if calls.agent_time is not None and "in_time" in halves:
+            sums = calls.agent_time.groupby("start")[["online_s", "busy_s"]].sum() / HALF_HOUR_S
+            online = halves.join(sums.set_axis(["agents", "busy"], axis=1), on="start", how="inner")
+            unlogged = unlogged_absence(online, within_s, patience_s)
+        found = {
+            "observed_service": _observed_service(halves, within_s),
+            "unlogged": unlogged,
+            "staffing": _staffing(history, config, halves, unlogged, patience_s),
+            "curves": work.curves + (_survival(calls.waits) if patience and calls.waits is not None else []),
+        }
+        work = work.model_copy(update=found)
+    if service.model == "learned" and work.staffing is None:
+        raise InputError(
+            f'wfp.toml, service.model: "learned" needs {FEWEST_INTERVALS} half-hours that met {service.target}, with '
+            'their waits and the agents at work (named in the log, or from data.activity). Add those, or use "erlang_a".'
+        )
+    if service.patience is not None:
+        patience = Figure(value=service.patience, source="set", basis="Set as service.patience.")
+    handle = chosen((config.demand.handle or {}).get("default"), "demand.handle", work.handle)
+    return work.model_copy(update={"handle": handle, "patience": patience})
+
+
+def hour_of(start: pd.Series) -> Array:
+    return start.to_numpy().astype("M8[s]").astype(np.int64) % DAY_S / 3600
+
+
+def is_open(start: pd.Series, calendar: Calendar) -> np.ndarray:
+    """Whether the half-hours that begin at these times are in the usual week's opening hours."""
+    return calendar.open_week(HALF_HOUR_S)[start.dt.day_of_week.to_numpy(), (hour_of(start) * 2).astype(int)]
+
+
+def _handle_times(calls: Calls) -> Work:
+    rows = recent(calls.counts[(calls.counts.handled > 0) & (calls.counts.handle_total_s > 0)], RECENT_DAYS)
+    if rows.empty:
+        return Work(handle=ASSUMED_HANDLE)
+    days = days_of(rows)
+    basis = f"The mean of {rows.handled.sum():,.0f} calls in the last {np.ptp(days) + 1} days that have handle times."
+    handle = ratio(rows.handle_total_s, rows.handled, blocks(days), "estimated", basis)
+    queue, names = pd.factorize(rows.queue.astype(str))
+    handled, worth = rows.handled.to_numpy(), rows.handle_total_s.to_numpy() / handle.value
+
+    def by_queue(by_time: Array) -> Array:
+        return (np.bincount(queue, worth) + _PRIOR_CALLS) / (np.bincount(queue, handled * by_time) + _PRIOR_CALLS)
+
+    length_s, hours, factors, curves = max(calls.interval_s, HALF_HOUR_S), [0.0], [1.0], []
+    hour = (hour_of(rows.start) * 3600 // length_s + 0.5) * length_s / 3600
+    sums = pd.DataFrame({"day": days, "hour": hour, "worth": worth, "usual": handled * by_queue(np.ones(1))[queue]})
+    sums = sums[~rows.whole_day.to_numpy()].groupby(["day", "hour"], as_index=False).sum()
+    # A stray call at night says nothing about the shape of the day.
+    sums = sums[sums.groupby("hour").usual.transform("sum") >= 3 * _PRIOR_CALLS]
+    observed, usual = (handle.value * sums.worth / sums.usual).to_numpy(), sums.usual.to_numpy()
+    if model := fit_additive(observed, usual, [sums.hour.to_numpy()], sums.day.to_numpy()):
+        curves = [model.curve("handle_by_time", 0)]
+        hours, factors = curves[0].x, short(np.array(curves[0].y) / handle.value)
+    by_time = np.where(rows.whole_day, 1, np.interp(hour, hours, factors))
+    queue_factors = by_queue(by_time)
+    queue_factors /= np.average(queue_factors[queue] * by_time, weights=handled)
+    named = dict(sorted(zip(names, short(queue_factors), strict=True)))
+    return Work(handle=handle, curves=curves, queue_factors=named, hours=hours, hour_factors=factors)
+
+
+def _patience(calls: Calls) -> Figure | None:
+    """All the waiting over the hang-ups: the exponential's maximum likelihood, with answered calls censored."""
+    if calls.waits is not None:
+        rows = recent(calls.waits, RECENT_DAYS)
+        waited = rows.wait_s * (rows.abandoned + rows.answered)
+    else:
+        rows = recent(calls.counts.dropna(subset=["abandoned", "wait_total_s"]), RECENT_DAYS)
+        # Reports give the wait of answered calls, which has to stand for that of the others too.
+        waited = rows.wait_total_s * rows.calls / rows.answered.fillna(rows.calls - rows.abandoned).clip(lower=1)
+    if rows.abandoned.sum() < FEWEST_ABANDONED or waited[rows.abandoned > 0].sum() <= 0:
+        return None
+    basis = f"The time that all callers waited, over the {rows.abandoned.sum():,.0f} who hung up."
+    source = "inferred" if calls.waits is None else "estimated"
+    return ratio(waited, rows.abandoned, blocks(days_of(rows)), source, basis)  # type: ignore[arg-type]
+
+
+def _survival(waits: pd.DataFrame) -> list[Curve]:
+    """Kaplan and Meier's curve, as far as enough callers waited."""
+    from statsmodels.duration.survfunc import SurvfuncRight
+
+    sums = recent(waits, RECENT_DAYS).groupby("wait_s")[["abandoned", "answered"]].sum()
+    counts = sums.to_numpy().T.ravel()
+    times, hung_up = np.tile(sums.index, 2)[counts > 0], np.repeat([1, 0], len(sums))[counts > 0]
+    with np.errstate(all="ignore"):
+        fit = SurvfuncRight(times, hung_up, freq_weights=counts[counts > 0])
+    known = fit.n_risk >= max(FEWEST_ABANDONED, counts.sum() / 1000)
+    if known.sum() < 2:
+        return []
+    x = np.unique(np.linspace(0, fit.surv_times[known][-1], 41).round())
+    at = np.searchsorted(fit.surv_times, x, "right")
+    y, half = np.append(1, fit.surv_prob)[at], Z90 * np.nan_to_num(np.append(0, fit.surv_prob_se))[at]
+    low, high = np.clip([y - half, y + half], 0, 1)
+    return [Curve(name="patience", x=short(x), y=short(y), low=short(low), high=short(high))]
+
+
+def _half_hours(calls: Calls, within_s: float, handle_s: float) -> pd.DataFrame:
+    """start, calls, load, handle_s, wait_s, and from a log in_time. They are hours if the counts are."""
+    length_s = max(calls.interval_s, HALF_HOUR_S)
+    rows = recent(calls.counts[~calls.counts.whole_day], RECENT_DAYS)
+    columns = ["calls", "answered", "handled", "handle_total_s", "wait_total_s"]
+    sums = rows.groupby(rows.start.dt.floor(f"{length_s}s"))[columns].sum(min_count=1)
+    # A few calls' mean is mostly chance, so it is drawn towards the usual one.
+    handle = (sums.handle_total_s.fillna(0) + 3 * _PRIOR_CALLS * handle_s) / (sums.handled + 3 * _PRIOR_CALLS)
+    halves = sums[["calls"]].assign(
+        load=sums.calls * handle / length_s,
+        handle_s=handle,
+        wait_s=sums.wait_total_s / sums.answered.fillna(sums.calls).clip(lower=1),
+    )
+    if calls.prompt is not None and within_s <= PROMPT_S[-1]:
+        lower = calls.prompt.within_s.map(dict(zip(PROMPT_S, (0, *PROMPT_S), strict=False)))
+        # The first band is nearly all calls that did not wait.
+        inside = ((within_s - lower) / (calls.prompt.within_s - lower)).clip(0, 1).where(lower > 0, 1)
+        in_time = (calls.prompt.calls * inside).groupby(calls.prompt.start.dt.floor(f"{length_s}s")).sum()
+        logged = halves.index.normalize().isin(in_time.index.normalize())
+        if logged.any():
+            halves = halves[logged].assign(in_time=in_time.reindex(halves.index[logged], fill_value=0))
+    return halves[halves.calls > 0].rename_axis("start").reset_index()
+
+
+def _observed_service(halves: pd.DataFrame, within_s: float) -> Figure | None:
+    if "in_time" not in halves or halves.empty:
+        return None
+    days = days_of(halves)
+    basis = (
+        f"The share of {halves.calls.sum():,.0f} offered calls that were answered within {within_s:g} s, "
+        f"in the log's last {np.ptp(days) + 1} days."
+    )
+    service = ratio(halves.in_time, halves.calls, blocks(days), "estimated", basis)
+    return service.model_copy(update={"high": service.high and min(service.high, 1)})
+
+
+def _staffing(
+    history: History, config: Config, halves: pd.DataFrame, unlogged: Figure | None, patience_s: float | None
+) -> StaffingFunction | None:
+    """Agents are counted net of absence, since the plan adds that afterwards."""
+    assert history.calls is not None
+    target, length_s = config.service.target, max(history.calls.interval_s, HALF_HOUR_S)
+    if history.activity is not None:
+        times = shift_time(history.activity, config.absence.states)[0]
+        length_s, seconds = max(length_s, activity_interval_s(times)), times.shift_s - times.away_s
+    elif history.calls.agent_time is not None:
+        times = history.calls.agent_time
+        seconds = times.online_s * (1 - (unlogged.value if unlogged else 0))
+    else:
+        return None
+    agents = seconds.groupby(times.start.dt.floor(f"{min(length_s, DAY_S)}s")).sum() / length_s
+    rows = halves.join(agents.rename("agents"), on="start", how="inner").dropna(subset=["load", "wait_s"])
+    if len(rows) < FEWEST_INTERVALS or length_s > 3600:
+        return None
+    if "in_time" in rows:
+        slack = rows.in_time - target.share * rows.calls
+    else:  # Counts give only the mean wait, so it is held against the one that goes with the target.
+        need = agents_needed(rows.load, rows.handle_s, Goals(*target), patience_s)
+        allowed = performance(need, rows.load, rows.handle_s, target.within_s, patience_s).mean_wait_s
+        slack = rows.calls * (1 - rows.wait_s / allowed)
+    return learn_staffing(rows.load.to_numpy(), rows.agents.to_numpy(), slack.to_numpy())
+
+
+def activity_interval_s(times: pd.DataFrame) -> int:
+    """The length of the rows of activity: half an hour, an hour, or more."""
+    seconds = np.unique(hour_of(times.start) * 3600).astype(np.int64)
+    return int(np.gcd.reduce([*np.diff(seconds), DAY_S]))
