@@ -24,6 +24,10 @@ HolidaysOption = Annotated[
     str | None, typer.Option("--holidays", metavar="CODE", help="Public holidays, like NL or CA-BC.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
+JobsOption = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Processes. By default one for each core.")]
+ClusterOption = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help='Run on this Dask scheduler, or on a "local" one.')
+]
 DEFAULT_CONFIG = Path("wfp.toml")
 
 
@@ -66,3 +70,20 @@ def progress_bars() -> Iterator[Progress]:
             display.update(tasks[step], completed=done, total=total)
 
         yield report
+
+
+def results_folder(config: Path, out: Path | None) -> Path:
+    return out or (config if config.is_dir() else config.parent) / "reports"
+
+
+def deliver(result: Any, folder: Path, as_json: bool) -> None:
+    """Write a result's files, and print it or its summary."""
+    from wfp.report.terminal import summary
+    from wfp.report.write import write_report
+
+    page = write_report(result, folder)[0]
+    print_notices(result.notices)
+    if as_json:
+        print_json(result.model_dump(mode="json"))
+    else:
+        print(f"{summary(result)}\n\nReport: {page}")

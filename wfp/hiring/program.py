@@ -50,7 +50,7 @@ class Program:
 
     Each period has these columns: its position, the demand factor, the operating cost, and the excess over each limit.
     `weights` count each period's running costs; `decision_cost` replaces the first period's cost of each decision.
-    With `idle`, nothing is decided after the first period.
+    With `idle`, nothing is decided after the first period. `salvage` is a credit on the last position.
     """
 
     def __init__(
@@ -60,6 +60,7 @@ class Program:
         weights: Array | None = None,
         decision_cost: Array | None = None,
         idle: bool = False,
+        salvage: Array | None = None,
     ) -> None:
         problem, states, size = model.problem, len(model.start), len(model.cash[0])
         self.model, self.window = model, window
@@ -79,6 +80,8 @@ class Program:
             lower[at, states:size], upper[at, states:size] = now.lower, now.lower if idle and at else now.upper
         if decision_cost is not None:
             cost[0, states:size] += decision_cost / model.unit
+        if salvage is not None:
+            cost[-1, :size] -= salvage / model.unit
         self.lower, self.upper = lower[0, states:size], upper[0, states:size]
         self._lp = LinearProgram([*cost.ravel(), problem.discount], [*lower.ravel(), 0], [*upper.ravel(), np.inf])
 

@@ -38,7 +38,9 @@ class Backtest(Record):
 
     def frame(self) -> pd.DataFrame:
         """One row for each rule."""
-        rows = {name: walk.model_dump(include={"cash", "uncovered_hours", "excess"}) for name, walk in self.walks.items()}
+        rows = {
+            name: walk.model_dump(include={"cash", "uncovered_hours", "excess"}) for name, walk in self.walks.items()
+        }
         return pd.DataFrame(rows).T.assign(cost=self.policies).rename_axis("rule")
 
 

@@ -12,7 +12,7 @@ A person on a shift is speed (1 - no-show) (1 - absence) of an agent. Only the f
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,10 +51,8 @@ class Operation:
     week: Week
     shifts: Array
     """[level, shift]: people scheduled."""
-    on_duty: Array
-    """[interval, level]: people scheduled and not on a break."""
-    agents: Array
-    """[interval, level]: what they are worth on the phones."""
+    pooled: Array
+    """[interval, pool]: agents on the phones, outsourced ones included."""
     outsourced: Array
     """[interval]"""
     uncovered: Array
@@ -76,14 +74,14 @@ class WeekProgram:
         self._used = np.flatnonzero(self._cover[self._open].sum(axis=0))
         cover, need, weights = self._cover[self._open][:, self._used], week.need[self._open], week.weights[self._open]
         # A night shift stands for as many real ones as the days that it runs through.
-        repeats = np.repeat(week.days, len(week.need) // 7) @ self._cover / self._cover.sum(axis=0)
+        repeats = week.repeats @ self._cover / self._cover.sum(axis=0)
         self._paid = repeats * shifts.paid_hours
         self._premiums = np.outer(terms.hourly_wage, self._paid * shifts.premium)
         self._worth = terms.speed * (1 - terms.no_show) * (1 - week.absence)
 
         each, interval = sparse.eye_array(levels), sparse.eye_array(len(need))
         contract = sparse.diags_array(terms.hours * (1 - terms.planned) * week.length)
-        able = np.array(terms.pools)[:, None] <= np.arange(levels)
+        self._able = able = np.array(terms.pools)[:, None] <= np.arange(levels)
         agents = sparse.hstack(
             [sparse.kron(able[:, [i]], sparse.diags_array(self._worth[self._open, i]) @ cover) for i in range(levels)]
         )
@@ -117,6 +115,18 @@ class WeekProgram:
         unmet = self.terms.uncovered * self._lp.values()[self._ends[-1] :] @ self._weights
         return value, self._lp.slopes()[: len(staff)] * self._unit, unmet
 
+    def pooled(self, shifts: Array, outsourced: Array) -> Array:
+        """[interval, pool]: the agents that people on these shifts are."""
+        agents = (self._cover @ shifts.T * self._worth) @ self._able.T
+        agents[:, 0] += outsourced
+        return agents
+
+    def least_heads(self) -> float:
+        """Of a single level: the fewest that leave nothing uncovered that a shift can reach."""
+        self._lp.price_columns(np.zeros(1, np.int32), self.terms.hours)
+        self._lp.solve()
+        return float(self._lp.values()[0])
+
     def operate(self, staff: Array) -> Operation:
         self.price(staff)
         _, scheduled, overtime, bought, missing = np.split(np.maximum(self._lp.values(), 0), self._ends)
@@ -124,9 +134,8 @@ class WeekProgram:
         uncovered = np.zeros_like(self.week.need)
         shifts[:, self._used] = scheduled.reshape(len(staff), -1)
         outsourced[self._open], uncovered[self._open] = bought, missing.reshape(uncovered.shape[1], -1).T
-        on_duty = self._cover @ shifts.T
         return Operation(
-            *(self.week, shifts, on_duty, on_duty * self._worth, outsourced, uncovered),
+            *(self.week, shifts, self.pooled(shifts, outsourced), outsourced, uncovered),
             paid_hours=shifts @ self._paid,
             overtime_hours=overtime,
             premiums=float((self._premiums * shifts).sum()),
@@ -151,6 +160,41 @@ class PeriodCost:
             more = program.price(staff)
             value, slope, unmet = value + more[0], slope + more[1], unmet + more[2]
         return value, slope, unmet
+
+    @property
+    def length(self) -> float:
+        """In weeks of contract hours."""
+        return sum(week.length for week in self.weeks)
+
+    @property
+    def paid_breaks(self) -> float:
+        """The share of paid time on a shift that is spent on its breaks."""
+        on_duty = self.shifts.cover.sum() * 168 / len(self.shifts.cover)
+        return max(round(1 - float(on_duty / np.sum(self.shifts.paid_hours)), 9), 0.0)
+
+    def heads_needed(self, mix: Array, ramp: Array | float = 1.0) -> Array:
+        """[pool]: people like those in `mix` who would cover it with no overtime or outsourcing."""
+        needed = np.zeros(len(self.terms.pools))
+        for pool, lowest in enumerate(self.terms.pools):
+            able = np.arange(len(mix)) >= lowest
+            heads = mix * able if (mix * ramp * able).sum() > 1e-6 else able * 1.0
+            hours = heads * self.terms.hours / (heads @ self.terms.hours)
+            alike = replace(
+                self.terms,
+                pools=(0,),
+                hours=np.array([heads @ self.terms.hours / heads.sum()]),
+                hourly_wage=np.ones(1),
+                speed=np.array([max(hours @ (self.terms.speed * ramp), 0.01)]),
+                overtime_cap=0,
+                outsource=None,
+                uncovered=1e5,
+            )
+            plain = replace(self.shifts, premium=0 * np.asarray(self.shifts.premium))
+            for week in self.weeks:
+                alone = replace(week, need=week.need[:, [pool]], absence=week.absence @ hours[:, None])
+                if alone.need.any():
+                    needed[pool] = max(needed[pool], WeekProgram(alone, plain, alike).least_heads())
+        return needed
 
     def operate(self, staff: Array) -> list[Operation]:
         return [program.operate(np.maximum(staff, 0)) for program in self.programs]

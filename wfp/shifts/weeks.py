@@ -15,24 +15,34 @@ class Week:
     """[weekday]: how many real days."""
     length: float
     """How many weeks of contract hours those days come with."""
+    calls: Array
+    """[interval, pool]: those that need the pool's lowest level."""
+    work_s: Array
     need: Array
     """[interval, pool]: agents on the phones."""
     absence: Array
     """[interval, level]: on-shift absence."""
 
     @property
+    def repeats(self) -> Array:
+        """[interval]: how many real ones it stands for."""
+        return np.repeat(self.days, len(self.need) // 7)
+
+    @property
     def weights(self) -> Array:
         """[interval]: the hours of the period that it stands for."""
-        return np.repeat(self.days, len(self.need) // 7) * 168 / len(self.need)
+        return self.repeats * 168 / len(self.need)
 
 
-def group_days(first_weekday: int, workload: Array, representative: bool) -> list[Array]:
+def group_days(first_weekday: int, workload: Array, representative: bool = False, merged: bool = False) -> list[Array]:
     """For each week, which days of a period it stands for: a matrix [weekday, day] of ones. Closed days are in none.
 
     Peaks set the headcount, so the busiest week of each month stays apart from the mean of the others.
     """
     days = np.arange(len(workload))
     member = (np.arange(7)[:, None] == (first_weekday + days) % 7) * (workload > 0).astype(float)
+    if merged:
+        return [member]
     weeks = [member * (days // 7 == week) for week in range((len(days) + 6) // 7)]
     if representative and len(weeks) > 2:
         usual = member.T @ (member @ workload / np.maximum(member.sum(axis=1), 1))

@@ -1,0 +1,28 @@
+"""`wfp backtest`."""
+
+from typing import Annotated
+
+import typer
+
+from wfp.cli import common
+
+
+def backtest(
+    config: common.ConfigArgument = common.DEFAULT_CONFIG,
+    periods: Annotated[int, typer.Option(metavar="N", help="Walk through at most the last N periods.")] = 24,
+    out: common.OutOption = None,
+    changes: common.SetOption = None,
+    jobs: common.JobsOption = None,
+    cluster: common.ClusterOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Show what each hiring rule would have cost on your own history.
+
+    Example: wfp backtest --periods 12
+    """
+    from wfp.planning.backtest import backtest
+
+    with common.progress_bars() as progress:
+        changed = common.parse_changes(changes)
+        result = backtest(config, changed, periods=periods, jobs=jobs, cluster=cluster, progress=progress)
+    common.deliver(result, common.results_folder(config, out), as_json)

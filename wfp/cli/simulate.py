@@ -1,0 +1,36 @@
+"""`wfp simulate`."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+import typer
+
+from wfp.cli import common
+
+Shape = Annotated[str, typer.Option(metavar="SHAPE", help="exponential, lognormal, or empirical (from the log).")]
+
+
+def simulate(
+    config: common.ConfigArgument = common.DEFAULT_CONFIG,
+    replay: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Play the log's real calls of the week from this day."),
+    ] = None,
+    replications: Annotated[int, typer.Option(metavar="N", help="Independent runs of the week.")] = 100,
+    handle_shape: Shape = "exponential",
+    patience_shape: Shape = "exponential",
+    out: common.OutOption = None,
+    changes: common.SetOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Schedule a week with today's staff, and simulate it call by call.
+
+    Example: wfp simulate --handle-shape lognormal --replications 200
+    """
+    from wfp.planning.simulate import simulate
+
+    shapes: dict[str, Any] = {"handle_shape": handle_shape, "patience_shape": patience_shape}
+    with common.progress_bars() as progress:
+        changed, day = common.parse_changes(changes), replay.date() if replay else None
+        result = simulate(config, changed, replay=day, replications=replications, progress=progress, **shapes)
+    common.deliver(result, common.results_folder(config, out), as_json)

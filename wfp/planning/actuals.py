@@ -1,0 +1,90 @@
+"""What really happened, in the terms of a plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wfp.calendar import PERIOD_MONTHS
+from wfp.estimate.absence import observed_absence
+from wfp.estimate.careers import career_flows
+from wfp.estimate.forecast import Forecast
+from wfp.inputs.tables import History
+from wfp.planning import record, terms
+from wfp.planning.centre import Centre
+
+
+def complete(edges: Sequence[date], history: History) -> list[date]:
+    """The edges of the periods that the calls cover, but for a closed day or two at the end."""
+    return [edge for edge in edges if history.last_day and edge <= history.last_day + timedelta(3)]
+
+
+def against_actuals(old: record.Plan, centre: Centre, history: History) -> list[record.Actual]:
+    edges = complete([*(period.start for period in old.periods), old.periods[-1].end + timedelta(1)], history)
+    edges = [edge for edge in edges if edge <= centre.start]
+    if len(edges) < 2 or history.calls is None:
+        return []
+    flows, counts, found = career_flows(history, centre.config, edges), history.calls.counts, []
+    for at, (start, end) in enumerate(pairwise(edges)):
+        period, calls = old.periods[at], counts[counts.start.between(pd.Timestamp(start), pd.Timestamp(end), "left")]
+        rows: list[tuple[Any, float, float, record.Band | None]] = [
+            ("calls", period.calls, calls.calls.sum(), period.calls_band)
+        ]
+        if calls.handled.sum():
+            rows.append(
+                (
+                    "handle_s",
+                    period.handle_s,
+                    calls.handle_total_s.sum() / calls.handled.sum(),
+                    _around(period.handle_s),
+                )
+            )
+        if (absent := observed_absence(history, centre.config, start, end)) is not None:
+            planned = old.estimates.absence.on_shift.value
+            rows.append(("absence", planned, absent, _around(planned, 0.1)))
+        if flows is not None and len(people := flows[flows.period == at]):
+            at_work = people.set_index("level").eval("opening + joined")
+            wages = terms.wages(centre, start)[at_work.index] @ at_work * PERIOD_MONTHS[old.period]
+            spread = (period.at_work_band.high - period.at_work_band.low) / 2 + 1
+            rows += [
+                ("leavers", sum(level.left for level in period.levels.values()), people.left.sum(), period.left_band),
+                ("headcount", period.at_work, at_work.sum(), _around(period.at_work, spread / max(period.at_work, 1))),
+                ("wages", period.costs["wages"], wages, None),
+            ]
+        for measure, planned, actual, band in rows:
+            outside = band is not None and not band.low <= actual <= band.high
+            found.append(
+                record.Actual(start=start, measure=measure, planned=planned, actual=actual, band=band, outside=outside)
+            )
+    return found
+
+
+def _around(value: float, share: float = 0.05) -> record.Band:
+    return record.Band(low=value * (1 - share), high=value * (1 + share))
+
+
+def realised(centre: Centre, history: History, edges: Sequence[date]) -> Forecast:
+    """Each day's real calls and handle time, on the usual shape of a day. A day with no data gets its weekday's mean."""
+    assert history.calls is not None
+    days, counts = pd.date_range(edges[0], edges[-1], inclusive="left"), history.calls.counts
+    usual = centre.forecast(edges[0], len(days))
+    daily = counts.groupby([counts.start.dt.normalize(), counts.queue.astype(str)]).calls.sum().unstack(fill_value=0)
+    daily = daily.reindex(columns=list(usual.queues), fill_value=0).reindex(days)
+    daily = daily.fillna(daily.groupby(days.dayofweek).transform("mean")).fillna(0).to_numpy()
+    shape = usual.calls / np.maximum(usual.calls.sum(axis=1, keepdims=True), 1e-12)
+    calls = shape * daily[:, None]
+    factor, handle_s = np.ones(len(days)), centre.estimates.work.handle_s(usual.queues, usual.interval_s)
+    for start, end in pairwise(edges):
+        own, part = (
+            counts[counts.start.between(pd.Timestamp(start), pd.Timestamp(end), "left")],
+            (days >= str(start)) & (days < str(end)),
+        )
+        if own.handled.sum() and calls[part].any() and not centre.config.demand.handle:
+            factor[part] = (
+                own.handle_total_s.sum() / own.handled.sum() * calls[part].sum() / (calls[part] * handle_s).sum()
+            )
+    return replace(usual, calls=calls, handle_factor=factor)

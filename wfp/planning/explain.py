@@ -1,0 +1,202 @@
+"""What a recruiter and a manager need beside the ledger: classes, tables of decisions, limits and warnings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wfp.figure import Figure
+from wfp.hiring.choice import class_count
+from wfp.hiring.futures import Outcomes
+from wfp.lp import Array
+from wfp.planning import record
+from wfp.planning.ledger import Z_90
+from wfp.planning.problem import class_dates
+from wfp.planning.solve import Solution
+
+
+def mean_figure(samples: Array, basis: str) -> Figure:
+    mean, error = float(samples.mean()), Z_90 * float(samples.std(ddof=1)) / len(samples) ** 0.5
+    return Figure(value=mean, source="estimated", basis=basis, low=mean - error, high=mean + error)
+
+
+def rule_outcomes(solution: Solution, runs: dict[str, Outcomes], fractional: Outcomes) -> dict[str, record.Outcome]:
+    """The fractional policy's cost is known far better than a sample shows it, so each rule is measured from that."""
+    shift, reported = solution.bound.estimate - float(fractional.total.mean()), solution.reported
+    return {
+        name: record.Outcome(
+            cost=float(run.total.mean()) + shift,
+            extra=mean_figure(run.total - runs["dynamic"].total, f"{len(run.total)} common futures"),
+            cost_90=float(np.quantile(run.total, 0.9)) + shift,
+            cash=run.cash[:, :reported].sum(axis=1).mean(),
+            uncovered_hours=run.unmet[:, :reported].sum(axis=1).mean() / solution.work.periods[0].cost.terms.uncovered,
+            chance_short=solution.chance_short(run).tolist(),
+        )
+        for name, run in runs.items()
+    }
+
+
+def whole_people(solution: Solution, dynamic: record.Outcome) -> record.WholePeople | None:
+    if not solution.whole:
+        return None
+    cost, intake = dynamic.cost - solution.bound.lower, solution.model.problem.intake
+    share, reason = cost / solution.bound.lower if solution.bound.lower else 0, ""
+    if share > 0.01:
+        heads = max(
+            float(np.mean([solution.model.stages[t].at_work.sum(axis=0) @ at for t, at in enumerate(solution.path)])), 1
+        )
+        step = "one person" if intake.class_min == 1 else f"the smallest class, of {intake.class_min},"
+        reason = f"{step.capitalize()} is {intake.class_min / heads:.0%} of the workforce, so it cannot follow the need closely."
+    return record.WholePeople(cost=cost, share=share, reason=reason)
+
+
+def intakes(solution: Solution) -> list[record.Intake]:
+    """Those under way when the plan begins come first."""
+    intake, first = solution.model.problem.intake, len(solution.model.start)
+    sizes = {-age: (0.0, people) for age, people in reversed(list(enumerate(intake.under_way, 1)))}
+    sizes |= {at: position[first : first + 2] for at, position in enumerate(solution.path[: solution.reported])}  # type: ignore[misc]
+    found = []
+    for period, (new, booked) in sizes.items():
+        if (recruits := round(new + booked, 9)) > 1e-6:
+            recruit_by, course_starts, ready = class_dates(solution.centre, period)
+            classes = class_count(round(new, 6), intake) + class_count(booked, intake)
+            dates = {"recruit_by": recruit_by, "course_starts": course_starts, "ready": ready}
+            found.append(record.Intake(**dates, recruits=recruits, classes=classes, booked=booked))
+    return found
+
+
+def decisions(solution: Solution) -> list[record.Decision]:
+    """Now, when demand is not yet in question, and in the next period that has an intake."""
+    open_later = [at for at in range(1, solution.reported) if solution.model.stages[at].upper[0] > 0]
+    return [_decision(solution, period) for period in (0, *open_later[:1])]
+
+
+def _decision(solution: Solution, period: int) -> record.Decision:
+    model, rule, demand = solution.model, solution.rules[solution.chosen], solution.model.problem.demand
+    levels, size = len(model.problem.heads), len(model.start)
+    state, factors = solution.path[period][:size], demand.factors[period]
+    expected = float(state[:levels].sum())
+
+    def at(heads: float) -> Array:
+        mix = state[:levels] / expected if expected else np.eye(levels)[0]
+        return np.concatenate([heads * mix, state[levels:]])
+
+    def recruits(heads: float, demand_state: int) -> float:
+        if heads == expected and demand_state == demand.start:
+            return round(float(solution.path[period][size]), 6)
+        return round(
+            float(rule.choice(period, demand_state, at(heads), solution.whole).position(solution.whole)[size]), 6
+        )
+
+    up_to = None
+    for heads in expected * np.linspace(1, 0, 21):
+        choice = rule.choice(period, demand.start, at(heads), False)
+        position = choice.best(upper=np.append(np.inf, choice.upper[1:]))[1]
+        if position[size] > 1e-6:
+            up_to = heads + float(
+                model.stages[period].classes[: model.problem.intake.lead_time + 1].sum(axis=0) @ position
+            )
+            break
+    step = max(round(expected * 0.025), 1)
+    headcounts = [expected + step * change for change in range(-3, 4) if expected + step * change >= 0]
+    states = [demand.start] if period == 0 or np.ptp(factors) < 1e-3 else list(range(len(factors)))
+    return record.Decision(
+        start=solution.work.periods[period].start,
+        hire_up_to=up_to,
+        headcounts=headcounts,
+        demands=[factors[state] - 1 for state in states],
+        recruits=[[recruits(heads, state) for state in states] for heads in headcounts],
+    )
+
+
+def binding_limits(solution: Solution) -> list[record.BindingLimit]:
+    """A limit can bind through the periods before it, which only the LP over the whole horizon shows."""
+    model, config, found = solution.model, solution.centre.config, []
+    size, names = len(model.start), [level.name for level in config.levels]
+    labels = ["class places", ""]
+    for move in model.problem.moves:
+        way = "hires into" if move.source is None else "redundancies from" if move.target is None else "promotions into"
+        labels.append(f"{way} {names[move.target if move.target is not None else move.source or 0]}")
+    ahead: dict[str, Array] = {}
+    if model.problem.limits:
+        choice = solution.rules["mean_flow"].choice(0, model.problem.demand.start, model.start, False)
+        choice.best()
+        ahead = choice.program.limit_worth()
+    for period, position in enumerate(solution.path[: solution.reported]):
+        choice = solution.rules["dynamic"].choice(period, model.problem.demand.start, position[:size], False)
+        choice.best()
+        worth = dict(zip(labels, -choice.program.slopes()[size:], strict=True)) | {"": 0.0}
+        worth |= {name: max(now[0], ahead[name][period]) for name, now in choice.program.limit_worth().items()}
+        start = solution.work.periods[period].start
+        found += [
+            record.BindingLimit(start=start, limit=name, worth=value) for name, value in worth.items() if value > 1e-3
+        ]
+    return found
+
+
+def warnings(solution: Solution, periods: Sequence[record.Period]) -> list[str]:
+    found = [*_overruns(solution), *_unfilled_levels(solution, periods)]
+    short = [period for period in periods if period.uncovered_hours > 0.005 * period.required_hours > 0]
+    if short:
+        worst = max(short, key=lambda period: period.uncovered_hours)
+        found.append(
+            f"{sum(period.uncovered_hours for period in short):,.0f} hours on the phones go uncovered, most of them in "
+            f"the {solution.centre.config.horizon.period} from {_day(worst)}, when service falls to "
+            f"{worst.service_level:.0%}. The cause: {worst.uncovered_reason}."
+        )
+    found += _against_today(solution, periods[0])
+    if solution.bound.gap > max(0.01, solution.centre.config.solver.gap):
+        found.append(f"The dynamic program stopped up to {solution.bound.gap:.1%} above the least possible cost.")
+    return found
+
+
+def _day(period: record.Period) -> str:
+    return f"{period.start.day} {period.start:%B %Y}"
+
+
+def _overruns(solution: Solution) -> list[str]:
+    model, found = solution.model, []
+    for name, limit in model.problem.limits.items():
+        used = np.array([model.stages[t].limited[name] @ at for t, at in enumerate(solution.path[: solution.reported])])
+        if (over := np.flatnonzero(used > limit.most[: len(used)] * 1.0001 + 0.01)).size:
+            start = solution.work.periods[over[0]].start
+            found.append(
+                f"limits.{name} ({limit.most[over[0]]:,.0f}) is below what the headcount and booked classes already "
+                f"take from {start} ({used[over[0]]:,.0f}), and is broken in {over.size} of the periods. "
+                "Raise it, or allow redundancies."
+            )
+    return found
+
+
+def _unfilled_levels(solution: Solution, periods: Sequence[record.Period]) -> list[str]:
+    problem, levels, found = solution.model.problem, solution.centre.config.levels, []
+    for index, level in enumerate(levels[1:], 1):
+        gaps = [
+            (need - sum(period.levels[above.name].at_work for above in levels[index:])) / need
+            for period in periods
+            if (need := period.levels[level.name].needed)
+        ]
+        # Learning can also be forced, by recruiting people whom the first level has no calls for.
+        forced = any(
+            each.recruits > 0 and each.at_work > 1.2 * max(later.needed for later in periods) for each in periods
+        )
+        if len(gaps) > problem.intake.lead_time and max(gaps[-3:]) > (-0.05 if forced else 0.08):
+            has_way = any(move.target == index for move in problem.moves)
+            remedy = "Raise the cap on" if has_way else "Allow promotion or hiring with"
+            found.append(
+                f"Learning does not fill {level.name}{', so the plan recruits extra people to feed it' * forced}. "
+                f"{remedy} levels[{index}].promote or levels[{index}].hire."
+            )
+    return found
+
+
+def _against_today(solution: Solution, first: record.Period) -> list[str]:
+    """A need far from the people who are there calls for a reason."""
+    centre, seen = solution.centre, solution.centre.estimates.work.observed_service
+    if not first.needed or abs(first.needed - first.at_work) <= max(0.1 * first.needed, 1):
+        return []
+    text = f"The target takes {first.needed:,.0f} people at the start, and there are {first.at_work:,.0f}."
+    target = centre.config.service.target
+    if seen and (seen.value < target.share) == (first.needed > first.at_work):
+        text += f" In the data {seen.value:.0%} of calls were answered within {target.within_s:g} s, against a target of {target.share:.0%}."
+        return [text + " To plan for another service, change service.target."]
+    return [text + " Check the headcount, hours and absence among the assumptions."]

@@ -1,0 +1,102 @@
+"""A centre's hiring problem solved, and its rules run on common futures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wfp.hiring.dynamic import Bound, Dynamic
+from wfp.hiring.futures import Future, Outcomes, expected_path, sample_futures, simulate
+from wfp.hiring.problem import Problem
+from wfp.hiring.program import Model, Program
+from wfp.hiring.rules import MeanFlow, Myopic, Rule
+from wfp.lp import Array
+from wfp.planning.centre import Centre
+from wfp.planning.periods import Workload, workload
+from wfp.planning.problem import hiring_problem, reported_periods, solved_edges, with_margin
+from wfp.progress import Progress, silent
+
+RULES = ("dynamic", "mean_flow", "myopic")
+
+
+@dataclass(frozen=True)
+class Solution:
+    centre: Centre
+    work: Workload
+    model: Model
+    bound: Bound
+    rules: dict[str, Rule]
+    """The three, and "safer" if safety is asked for."""
+
+    @property
+    def reported(self) -> int:
+        return reported_periods(self.centre.config)
+
+    @property
+    def whole(self) -> bool:
+        return self.centre.config.recruiting.whole_people
+
+    @property
+    def chosen(self) -> str:
+        return "safer" if "safer" in self.rules else self.centre.config.solver.rule
+
+    @cached_property
+    def path(self) -> Array:
+        """[period, position] along the expected future."""
+        return expected_path(
+            self.rules[self.chosen], self.whole, width=8 if self.centre.config.solver.rule == "dynamic" else 1
+        )
+
+    @cached_property
+    def futures(self) -> list[Future]:
+        config = self.centre.config
+        return sample_futures(self.model.problem, config.solver.futures, np.random.default_rng([config.seed, 1]))
+
+    def run(self, rule: str, whole: bool | None = None) -> Outcomes:
+        return simulate(self.rules[rule], self.futures, self.whole if whole is None else whole, self.model)
+
+    def chance_short(self, outcomes: Outcomes) -> Array:
+        """[period]: of over 1% of the required hours going uncovered."""
+        allowed = [0.01 * each.required_hours * each.cost.terms.uncovered for each in self.work.periods]
+        return (outcomes.unmet > np.array(allowed) + 1e-9).mean(axis=0)[: self.reported]
+
+
+def model_of(centre: Centre, problem: Problem) -> Model:
+    return Model(problem, tolerance=centre.config.solver.gap / 4)
+
+
+def trained(centre: Centre, model: Model, progress: Progress = silent) -> tuple[Dynamic, Bound]:
+    config, policy = centre.config, Dynamic(model)
+    rng = np.random.default_rng([config.seed, 0])
+    # Whole classes and the table of decisions lead to states that the fractional policy never sees.
+    for scale, future in zip((0.85, 1.15, 1, 1), sample_futures(model.problem, 4, rng), strict=True):
+        policy.explore(future, config.recruiting.whole_people, model.start * scale)
+    return policy, policy.train(config.solver.gap, rng, progress=progress)
+
+
+def solve(centre: Centre, progress: Progress = silent) -> Solution:
+    progress("Working out the need", 0, 1)
+    work, solver = workload(centre, solved_edges(centre)), centre.config.solver
+    progress("Working out the need", 1, 1)
+    model = model_of(centre, hiring_problem(centre, work))
+    dynamic, bound = trained(centre, model, progress)
+    rules: dict[str, Rule] = {"dynamic": dynamic, "mean_flow": MeanFlow(model), "myopic": Myopic(model)}
+    if solver.safety:
+        safer = Model(with_margin(model.problem, solver.safety), 0, model.surfaces)
+        simple = {"mean_flow": MeanFlow, "myopic": Myopic}.get(solver.rule)
+        rules["safer"] = simple(safer) if simple else trained(centre, safer, progress)[0]
+    return Solution(centre, work, model, bound, rules)
+
+
+def quick_outlook(centre: Centre, periods: int) -> tuple[float, float]:
+    """Cash and recruits over the first periods, from one mean-flow LP: enough to tell how a change moves them."""
+    work = workload(centre, solved_edges(centre, periods))
+    model = Model(hiring_problem(centre, work), tolerance=2e-4)
+    program, demand = Program(model, range(len(work.periods))), model.problem.demand
+    program.refine(model.start, np.ones(len(demand.factors)))
+    cash = recruits = 0.0
+    for period, position in enumerate(program.positions()[:periods]):
+        cost, unmet = model.charge(period, position, 1.0)
+        cash += cost - unmet - model.overrun(period, position)
+        recruits += float(model.stages[period].classes[0] @ position)
+    return cash, recruits
