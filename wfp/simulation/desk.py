@@ -1,0 +1,78 @@
+"""The scheduling problem under a global service level agreement, and its quick interval-by-interval model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from wfp.queueing import performance
+from wfp.simulation.scenario import Array, Scenario
+
+People = NDArray[np.int64]
+
+_POINTS = 64
+_VOLUMES = 7
+
+
+@dataclass(frozen=True)
+class Desk:
+    """Choose people [tour] for the least wages plus expected penalty, with `floor` [interval] always on duty."""
+
+    scenario: Scenario
+    cover: sparse.csc_array
+    cost: Array
+    target: float
+    penalty: float
+    floor: Array
+    worth: Array
+
+    @cached_property
+    def calls(self) -> Array:
+        return np.sum(self.scenario.calls, axis=1, dtype=float)
+
+    @cached_property
+    def tours(self) -> sparse.csr_array:
+        """[tour, interval]."""
+        return sparse.csr_array(self.cover.T)
+
+    def fines(self, service: Array) -> Array:
+        """The penalty for each of these weekly service levels."""
+        return self.penalty * 100 * np.maximum(self.target - service, 0)
+
+    def shortage(self, on_duty: Array) -> Array:
+        return np.maximum(self.floor - on_duty - 1e-9, 0)
+
+    @cached_property
+    def curves(self) -> tuple[Array, Array]:
+        """[interval, point]: people on duty, from nobody to plenty, and the calls that they are expected to miss.
+
+        Each interval is an Erlang queue in its steady state, averaged over the error in its volume.
+        """
+        scenario = self.scenario
+        work_s = np.sum(scenario.calls * np.asarray(scenario.handle_s), axis=1) / np.ravel(scenario.speed)[0]
+        load, handle_s = work_s / scenario.interval_s, np.maximum(work_s, 1e-9) / np.maximum(self.calls, 1e-9)
+        spread = np.hypot(scenario.day_spread, scenario.interval_spread)
+        nodes, weights = np.polynomial.hermite_e.hermegauss(_VOLUMES if spread else 1)
+        factors = np.exp(spread * nodes - spread**2 / 2)
+        weights = weights * factors / (weights @ factors)
+        high = load * np.exp(3 * spread)
+        plenty = np.ceil((high + 4 * np.sqrt(high) + 3) / np.maximum(self.worth, 0.05))
+        heads = np.rint(np.maximum(plenty, _POINTS - 1)[:, None] * np.linspace(0, 1, _POINTS))
+        service = performance(
+            (heads * self.worth[:, None])[..., None],
+            load[:, None, None] * factors,
+            handle_s[:, None, None],
+            scenario.within_s,
+            scenario.patience_s,
+        ).service_level
+        return heads, self.calls[:, None] * ((1 - service) @ weights)
+
+    def missed(self, on_duty: Array) -> Array:
+        """[interval]: the curves at these numbers on duty."""
+        heads, missed = self.curves
+        rows = np.arange(len(heads))
+        left = np.clip((heads <= on_duty[:, None]).sum(axis=1) - 1, 0, _POINTS - 2)
+        along = np.clip((on_duty - heads[rows, left]) / (heads[rows, left + 1] - heads[rows, left]), 0, 1)
+        return missed[rows, left] * (1 - along) + missed[rows, left + 1] * along
