@@ -7,6 +7,7 @@ import gzip
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
+from string import Template
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ END = date(2027, 1, 1)
 LEVELS = QUEUES = ("General", "Investments", "Consulting")
 MIX, HANDLE_S = np.array([0.76, 0.17, 0.07]), np.array([205.0, 290.0, 360.0])
 STAFF_MIX = np.array([0.50, 0.29, 0.21])
-HOURS, PLANNED, LEAVE = 40, 0.10, 0.08
+HOURS, PLANNED = 40, 0.10
 BY_WEEKDAY = np.array([1.02, 0.99, 0.97, 0.95, 1800 / 5900, 0, 1.07])
 FIRST_YEARS = 2
 """The staff records reach this much further back than the calls."""
@@ -46,7 +47,6 @@ class Centre:
     dropout: float = 0.12
     lead_months: int = 1
     patience_s: float = 360
-    absence: float = 0.23
     no_show: float = 0.12
     allowance: float = 1.07
     """Hours on the phones for each one that Erlang A asks for."""
@@ -73,9 +73,9 @@ def true_handle_s(hour: np.ndarray) -> np.ndarray:
 
 def true_absence(centre: Centre, hour: np.ndarray, calls: np.ndarray) -> np.ndarray:
     """[interval, level], from each half-hour's calls. Other work is put off when it is busy."""
-    usual = _through({7: 0.03, 8: 0.11, 10: 0.235, 13: 0.37, 15: 0.28, 18: 0.22, 21: 0.13, 24: 0.045}, hour)
+    usual = _through({7: 0.03, 8: 0.085, 10: 0.22, 13: 0.37, 15: 0.275, 18: 0.21, 21: 0.12, 24: 0.035}, hour)
     busy = -0.35 * (calls * 34 / centre.calls - 1)
-    return special.expit((special.logit(usual * centre.absence / 0.23) + busy)[:, None] + [-0.06, 0.03, 0.1])
+    return special.expit((special.logit(usual) + busy)[:, None] + [-0.06, 0.03, 0.1])
 
 
 def _demand(centre: Centre, first: date, end: date) -> pd.DataFrame:
@@ -228,61 +228,12 @@ def _files(folder: Path, label: str, kinds: dict[str, pd.DataFrame], packed: boo
 def settings(centre: Centre, name: str) -> str:
     """The choices of wfp.toml. All else is estimated from the data."""
     scale = centre.calls / Centre.calls
-    return f"""# A synthetic centre. Headcount, turnover, absence and the rest are estimated from the files at each run.
-name = "{name}"
-currency = "ILS"
-
-[data]
-calls = "calls-*"
-staff = "staff-*"
-activity = "activity-*"
-attendance = "attendance-*"
-
-[calendar]
-holidays = "IL"
-
-[service]
-target = "80/20"
-
-[absence]
-planned = {{ leave = "{LEAVE:.0%}", training = "{PLANNED - LEAVE:.0%}" }}
-
-[recruiting]
-cost = 6000
-lead_time = "{centre.lead_months} month{"s" * (centre.lead_months > 1)}"
-class_min = {max(round(4 * scale), 2)}
-class_max = {round(12 * scale)}
-
-[[levels]]
-name = "General"
-queues = "General"
-wage = 8000
-hours = {HOURS}
-
-[[levels]]
-name = "Investments"
-queues = "Investments"
-wage = 9200
-hours = {HOURS}
-promote = {{ cost = 3000, cap = {round(6 * scale)} }}
-
-[[levels]]
-name = "Consulting"
-queues = "Consulting"
-wage = 10800
-hours = {HOURS}
-promote = {{ cost = 4000, cap = {round(4 * scale)} }}
-
-# For `wfp compare`.
-[scenarios.growth]
-demand.growth = "10%"
-
-[scenarios.slow_hiring]
-recruiting.lead_time = "{centre.lead_months + 2} months"
-
-[scenarios.better_service]
-service.target = "90/20"
-"""
+    return Template(Path(__file__).with_suffix(".template").read_text()).substitute(
+        name=name,
+        lead_time=f"{centre.lead_months} month{'s' * (centre.lead_months > 1)}",
+        slow=f"{centre.lead_months + 2} months",
+        **{word: round(people * scale) for word, people in {"few": 4, "some": 6, "many": 12}.items()},
+    )
 
 
 def write_centre(folder: Path, seed: int, months: int = 36) -> None:

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 from scipy import special
 
 from wfp.calendar import Calendar
@@ -35,8 +36,8 @@ class AbsenceShape(Record):
     levels: list[int]
     hours: list[float]
     by_hour: list[float]
-    calls_per_hour: list[float] = [0.0]
-    by_calls: list[float] = [0.0]
+    calls_per_hour: list[float] = Field(default=[0.0])
+    by_calls: list[float] = Field(default=[0.0])
 
 
 class Absences(Record):
@@ -47,11 +48,11 @@ class Absences(Record):
     includes_breaks: bool
     no_show: Figure
     planned: dict[str, Figure]
-    levels: int = 1
-    shapes: list[AbsenceShape] = []
+    levels: int
+    shapes: list[AbsenceShape]
     """A later one takes the place of an earlier one."""
-    curves: list[Curve] = []
-    findings: list[Finding] = []
+    curves: list[Curve]
+    findings: list[Finding]
 
     def on_shift_at(self, first: date, calls: Array, interval_s: int) -> Array:
         """[day, interval, level], from the calls [day, interval] of all queues together."""
@@ -89,7 +90,9 @@ def estimate_absence(history: History, config: Config, calendar: Calendar, work:
         no_show=chosen(settings.no_show, "absence.no_show", no_show),
         planned=planned,
         levels=len(config.levels),
+        shapes=[],
         curves=curves,
+        findings=[],
     )
     if history.activity is None or settings.on_shift is not None:
         return absences

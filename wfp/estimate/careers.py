@@ -255,7 +255,7 @@ def _notices(spells: Spells | None, config: Config, start: date, placed: bool, s
         if level.hours is not None and hours.value < 0.7 * level.hours:
             notices.append(
                 f"{level.name} is set to {level.hours:g} hours a week, but the data shows {hours.value:.0f} at work. "
-                "Unless absence.planned and absence.no_show explain that, the plan counts on hours that it will not get."
+                "Unless leave and no-shows explain that, the plan counts on hours that it will not get."
             )
     if seen and any(level.hours is None for level in config.levels):
         if config.absence.planned or config.absence.no_show:

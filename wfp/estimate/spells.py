@@ -47,8 +47,9 @@ def by_service(config: Config) -> bool:
         return False
     for index, (below, each) in enumerate(zip([0, *months], months, strict=False), 1):
         if each is None or each <= (below or 0):
+            fault = "it is missing" if each is None else f"{each:g} is too few"
             raise InputError(
-                f"wfp.toml, levels[{index}].from_months: {'it is missing' if each is None else f'{each:g} is too few'}. "
+                f"wfp.toml, levels[{index}].from_months: {fault}. "
                 "With levels by length of service, give each one more months than the level below."
             )
     return True

@@ -10,6 +10,7 @@ from wfp.lp import Array
 from wfp.queueing import performance
 
 FEWEST_INTERVALS = 100
+_BANDS = 8
 
 
 class StaffingFunction(Record):
@@ -73,10 +74,10 @@ def unlogged_absence(halves: pd.DataFrame, within_s: float, patience_s: float | 
 def learn_staffing(load: Array, agents: Array, slack: Array) -> StaffingFunction | None:
     """A rising spline through the intervals that met the target. `slack` is by how many calls each met or missed it.
 
-    Many of those intervals had agents to spare, so the spline is then moved to where the target was only just met.
+    Many of those intervals had agents to spare, so each band of load is then moved to where it was only just met.
     """
     met = slack >= 0
-    if met.sum() < FEWEST_INTERVALS or (most := float(np.quantile(load[met], 0.995))) <= 0:
+    if met.sum() < FEWEST_INTERVALS or (most := float(np.quantile(load[met], 0.98))) <= 0:
         return None
     inside = load <= most
     load, agents, met, slack = (each[inside] for each in (load, agents, met, slack))
@@ -87,13 +88,19 @@ def learn_staffing(load: Array, agents: Array, slack: Array) -> StaffingFunction
         basis = interpolate.BSpline.design_matrix(np.sqrt(np.clip(x / most, 0, 1)), knots, 3).toarray()
         return basis[:, ::-1].cumsum(axis=1)
 
-    spread = (load + 1) ** 0.25
-    rises = optimize.nnls(steps(load[met]) / spread[met, None], agents[met] / spread[met], maxiter=1000)[0]
+    def rising(x: Array, y: Array, weights: Array) -> Array:
+        return optimize.nnls(steps(x) * weights[:, None], y * weights, maxiter=1000)[0]
+
+    rises = rising(load[met], agents[met], (load[met] + 1) ** -0.25)
     spare = (agents - steps(load) @ rises) / np.sqrt(load)
-    order = np.argsort(spare)
-    enough = optimize.isotonic_regression(slack[order] / load[order], weights=load[order]).x >= 0
-    shift = np.clip(spare[order][enough.argmax()] if enough.any() else np.inf, *np.quantile(spare, [0.02, 0.98]))
+    band, shifts = np.minimum(load / most * _BANDS, _BANDS - 1).astype(int), np.zeros(len(load))
+    for each in np.unique(band):
+        rows = np.flatnonzero(band == each)
+        rows = rows[np.argsort(spare[rows])]
+        enough = optimize.isotonic_regression(slack[rows] / load[rows], weights=load[rows]).x >= 0
+        shifts[rows] = np.minimum(spare[rows[enough.argmax() if enough.any() else -1]], np.quantile(spare[rows], 0.98))
+    rises = rising(load, steps(load) @ rises + shifts * np.sqrt(load), (load + 1) ** -0.25)
     x = most * np.linspace(0, 1, 25) ** 2
-    y = np.maximum.accumulate(np.maximum(steps(x) @ rises + shift * np.sqrt(x), 0))
+    y = steps(x) @ rises
     curve = Curve(name="staffing_function", x=short(x), y=short(y))
     return StaffingFunction(most_load=curve.x[-1], curve=curve, intervals=int(met.sum()))

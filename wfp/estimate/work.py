@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from wfp.calendar import Calendar
 from wfp.config.model import Config
@@ -34,10 +35,10 @@ class Work(Record):
     unlogged: Figure | None = None
     """The share of their time online that the agents named in a log did not give to calls or to waiting for them."""
     staffing: StaffingFunction | None = None
-    curves: list[Curve] = []
-    queue_factors: dict[str, float] = {}
-    hours: list[float] = [0.0]
-    hour_factors: list[float] = [1.0]
+    curves: list[Curve] = Field(default=[])
+    queue_factors: dict[str, float] = Field(default={})
+    hours: list[float] = Field(default=[0.0])
+    hour_factors: list[float] = Field(default=[1.0])
     """Handle time is the mean, times the queue's factor, times this one at each of `hours`."""
 
     def handle_s(self, queues: Sequence[str], interval_s: int) -> Array:
@@ -70,7 +71,7 @@ def estimate_work(history: History, config: Config, calendar: Calendar) -> Work:
     if service.model == "learned" and work.staffing is None:
         raise InputError(
             f'wfp.toml, service.model: "learned" needs {FEWEST_INTERVALS} half-hours that met {service.target}, with '
-            'their waits and the agents at work (named in the log, or from data.activity). Add those, or use "erlang_a".'
+            'their waits and the agents at work (named in a log, or in data.activity). Add those, or use "erlang_a".'
         )
     if service.patience is not None:
         patience = Figure(value=service.patience, source="set", basis="Set as service.patience.")
@@ -129,8 +130,9 @@ def _patience(calls: Calls) -> Figure | None:
     if rows.abandoned.sum() < FEWEST_ABANDONED or waited[rows.abandoned > 0].sum() <= 0:
         return None
     basis = f"The time that all callers waited, over the {rows.abandoned.sum():,.0f} who hung up."
-    source = "inferred" if calls.waits is None else "estimated"
-    return ratio(waited, rows.abandoned, blocks(days_of(rows)), source, basis)  # type: ignore[arg-type]
+    return ratio(
+        waited, rows.abandoned, blocks(days_of(rows)), "inferred" if calls.waits is None else "estimated", basis
+    )
 
 
 def _survival(waits: pd.DataFrame) -> list[Curve]:

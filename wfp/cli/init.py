@@ -1,0 +1,34 @@
+"""wfp init"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wfp.cli import common
+
+
+def init(
+    files: common.FilesArgument,
+    folder: Annotated[Path, typer.Option("--dir", metavar="DIR", help="Where wfp.toml goes.")] = Path(),
+    holidays: common.HolidaysOption = None,
+    changes: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting to write in it. Repeatable.")
+    ] = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Write a first wfp.toml from your exports, ready to plan.
+
+    Example: wfp init exports/ --dir centre --holidays NL
+    """
+    from wfp.planning.init import init as run
+
+    with common.progress_bars() as progress:
+        path = run(files, folder, holidays, common.parse_changes(changes), progress)
+    if as_json:
+        common.print_json({"config": str(path)})
+        return
+    where = "" if folder == Path() else f" {shlex.quote(str(folder))}"
+    print(f"Wrote {path}. Its comments show what the data says. Set what is marked ASSUMED, the wages first.")
+    print(f"Next: wfp plan{where}")
