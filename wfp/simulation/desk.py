@@ -33,9 +33,17 @@ class Desk:
         return np.sum(self.scenario.calls, axis=1, dtype=float)
 
     @cached_property
-    def tours(self) -> sparse.csr_array:
-        """[tour, interval]."""
-        return sparse.csr_array(self.cover.T)
+    def change(self) -> sparse.csr_array:
+        """Takes from each interval the one before. A tour then has entries only where it starts and stops."""
+        return sparse.csr_array(sparse.eye_array(len(self.calls)) - sparse.eye_array(len(self.calls), k=-1))
+
+    @cached_property
+    def _edges(self) -> sparse.csr_array:
+        return sparse.csr_array((self.change @ self.cover).T)
+
+    def over_tours(self, values: Array) -> Array:
+        """[tour, ...]: the sum of `values` [interval, ...] over each tour's time on duty."""
+        return self._edges @ np.cumsum(values[::-1], axis=0)[::-1]
 
     def fines(self, service: Array) -> Array:
         """The penalty for each of these weekly service levels."""

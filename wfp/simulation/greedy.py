@@ -35,7 +35,7 @@ def _cover(desk: Desk, bonus: float) -> People:
         if missed.sum() <= allowed / 100:  # The rest come when no tour is on duty.
             break
         # They divide by a tour's length. Its cost ranks tours alike at one wage, and also sees premiums.
-        people[np.argmax(desk.tours @ (missed + bonus * (desk.shortage(on_duty) > 0)) / desk.cost)] += 1
+        people[np.argmax(desk.over_tours(missed + bonus * (desk.shortage(on_duty) > 0)) / desk.cost)] += 1
         on_duty = desk.cover @ people
     return people
 
@@ -44,5 +44,5 @@ def fill_floor(desk: Desk, people: People) -> People:
     """These people, and tours added greedily until the minimum holds."""
     people = people.copy()
     while (short := desk.shortage(desk.cover @ people)).any():
-        people[np.argmax(desk.tours @ np.minimum(short, 1) / desk.cost)] += 1
+        people[np.argmax(desk.over_tours(1.0 * (short > 0)) / desk.cost)] += 1
     return people

@@ -6,14 +6,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from wfp.simulation.desk import People
+from wfp.simulation.relaxed import relaxed_start
 from wfp.simulation.results import half_width
 from wfp.simulation.scenario import Array
 from wfp.simulation.trials import Outlook, Trial, Weeks
 
+_STARTS = 6
 _SINGLE_MOVES = 12
 _MOST_DROPPED = 40
-_PATIENCE = 2000
+_PATIENCE = 1000
 """Rebuilds in a row without a gain, after which the search ends early."""
+
+
+def first_schedule(weeks: Weeks, greedy: People, deadline: float, rng: np.random.Generator) -> Trial:
+    """The best of the greedy cover and some rounded linear programs, each on the model as the last one corrected it."""
+    best = latest = weeks.trial(greedy, weeks.count)
+    for _ in range(_STARTS):
+        if time.monotonic() >= deadline:
+            break
+        rounded = weeks.trial(relaxed_start(Outlook(weeks.desk, latest), deadline, rng), weeks.count)
+        latest = weeks.trial(_descend(Outlook(weeks.desk, rounded), rounded.people, deadline, rng), weeks.count)
+        best = min(best, rounded, latest, key=lambda trial: trial.costs.mean())
+    return best
 
 
 def improve(weeks: Weeks, best: Trial, deadline: float, rng: np.random.Generator) -> tuple[Trial, int]:
@@ -59,16 +73,16 @@ def _neighbours(outlook: Outlook, deadline: float, rng: np.random.Generator) -> 
     added = costs.argmin(axis=1)
     for row in np.argsort(costs.min(axis=1))[:_SINGLE_MOVES]:
         yield _moved(people, dropped[row], added[row])
-    for _ in range(_PATIENCE):
+    for attempt in range(_PATIENCE):
         if time.monotonic() > deadline:
             return
         shaken = people.copy()
         for _ in range(min(rng.integers(1, 5), people.sum())):
             shaken[rng.choice(np.flatnonzero(shaken))] -= 1
         shaken[rng.integers(len(people))] += rng.integers(2)
-        rebuilt = _descend(outlook, shaken, deadline, rng)
-        # The model misses what calls finished after a shift's end are worth, so a near miss is simulated too.
-        if outlook.cost(rebuilt) < cost + 0.02 * desk.cost.mean():
+        rebuilt = _descend(outlook.blurred(rng), shaken, deadline, rng)
+        # The model misses what calls finished after a shift's end are worth, so ever wider misses are tried too.
+        if outlook.cost(rebuilt) < cost + (0.05 + attempt / _PATIENCE) * desk.cost.mean():
             yield rebuilt
 
 
@@ -88,18 +102,18 @@ def _moves(outlook: Outlook, people: People, rng: np.random.Generator) -> tuple[
     desk = outlook.desk
     active = rng.permutation(np.flatnonzero(people))[:_MOST_DROPPED]
     on_duty = desk.cover @ people
-    without = np.column_stack([desk.tours[active].toarray().T, np.zeros(len(on_duty))])
+    without = np.column_stack([desk.cover[:, active].toarray(), np.zeros(len(on_duty))])
 
     def after(fewer: Array, same: Array, more: Array) -> Array:
         """A sum over intervals after each move, from its terms with one person fewer, as now, and one more."""
         dropping = same.sum() + (fewer - same) @ without
         adding = (more - same)[:, None] * (1 - without) + (same - fewer)[:, None] * without
-        return np.vstack([desk.tours @ adding, np.zeros(len(dropping))]).T + dropping[:, None]
+        return np.vstack([desk.over_tours(adding), np.zeros(len(dropping))]).T + dropping[:, None]
 
     near = on_duty - 1, on_duty, on_duty + 1
     wages = desk.cost @ people - np.append(desk.cost[active], 0)[:, None] + np.append(desk.cost, 0)
     missed = after(*map(outlook.missed, near))
-    short = after(*map(desk.shortage, near))
+    short = after(*map(desk.shortage, near)).round(6)
     dear = 2 * desk.cost.max() + desk.penalty * 100  # More than any move saves.
     return wages + outlook.fine(missed) + short * dear, np.append(active, len(people))
 

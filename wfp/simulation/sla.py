@@ -11,11 +11,10 @@ from wfp.figure import Figure
 from wfp.simulation.centre import Roster, simulate
 from wfp.simulation.desk import Desk, People
 from wfp.simulation.greedy import greedy_cover
-from wfp.simulation.relaxed import relaxed_start
 from wfp.simulation.results import ratio
 from wfp.simulation.scenario import Array, Scenario, check_range, check_shape
-from wfp.simulation.search import improve
-from wfp.simulation.trials import Outlook, Weeks
+from wfp.simulation.search import first_schedule, improve
+from wfp.simulation.trials import Weeks
 
 _CALLS = 2_000_000
 """Simulated to try one schedule, as far as the limits on the number of weeks allow."""
@@ -78,11 +77,8 @@ def schedule_for_sla(
     deadline -= time.monotonic() - began  # Judging the result will take as long.
 
     weeks = Weeks(desk, int(np.clip(_CALLS / max(desk.calls.sum(), 1), 6, 256)), 2 * seed)
-    best = weeks.trial(greedy, weeks.count)
-    if (now := time.monotonic()) < deadline:
-        start = weeks.trial(relaxed_start(Outlook(desk, best), (now + deadline) / 2), weeks.count)
-        best = min(best, start, key=lambda trial: trial.costs.mean())
-    best, tried = improve(weeks, best, deadline, np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    best, tried = improve(weeks, first_schedule(weeks, greedy, (time.monotonic() + deadline) / 2, rng), deadline, rng)
 
     judged = _judge(desk, best.people, seed)
     saving = ratio(greedy_judged.weekly_cost - judged.weekly_cost, greedy_judged.weekly_cost, least=-np.inf)

@@ -1,5 +1,6 @@
 """Schedules tried on the same simulated weeks, and the quick model corrected by one such trial."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,6 +67,13 @@ class Outlook:
         self.calls = max(desk.calls.sum(), 1e-9)
         self._gains = np.sort(desk.target - np.append(trial.service, [-2, 3]))
         self._fines = desk.fines(trial.service + self._gains[:, None]).mean(axis=1)
+
+    def blurred(self, rng: np.random.Generator) -> "Outlook":
+        """With each interval's weight a little off, so that a descent does not always end in the same place."""
+        other = copy.copy(self)
+        other.scale = self.scale * rng.lognormal(0, 0.15, len(self.scale))
+        other.total_missed = float(other.missed(self.desk.cover @ self.trial.people).sum())
+        return other
 
     def missed(self, on_duty: Array) -> Array:
         return self.scale * self.desk.missed(on_duty)
