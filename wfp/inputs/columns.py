@@ -88,7 +88,9 @@ class Sample:
         named = headed(name, self.header)
         if name == "calls" and kind != "calls":
             return [*headed("forecast", self.header), *named]
-        if name == "date" and (headed("calls", self.header) or headed("forecast", self.header)):
+        if name == "date" and (counts := {*headed("calls", self.header), *headed("forecast", self.header)}):
+            # "Offered" may be when a call came, but 45000 under it is a count and no date of Excel's.
+            named = [at for at in named if at not in counts or len("".join(self.texts(at)[:1])) > 9]
             # Beside a count of calls, dates under any heading will do.
             return [*named, *(at for at in range(len(self.header)) if not "".join(self.texts(at)[:1]).isdigit())]
         return named

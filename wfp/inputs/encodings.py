@@ -24,6 +24,8 @@ def code_page(text: bytes) -> str:
         from charset_normalizer import from_bytes
 
         pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
+        if re.search(rb"[\xc0-\xdf]", sample):  # Capitals elsewhere, and in Hebrew marks that nobody types.
+            pages.remove("cp1255")
         if best := from_bytes(b" ".join([sample] * 8), cp_isolation=pages).best():
             return best.encoding
     return "cp1250" if re.search(rb"[\x8d\x8f\x9d\x9f\xb3\xb9]", sample) else "cp1252"

@@ -4,12 +4,14 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 from wfp.config.data import Kind, Layout
 from wfp.errors import InputError
 from wfp.inputs.columns import STATE, STATES, USES, Sample
 from wfp.inputs.headings import headed, heading, same_heading, vendor_layouts
 from wfp.inputs.sheets import Sheet
+from wfp.inputs.stamps import parse_day
 from wfp.inputs.values import number
 
 TITLE_ROWS = 60
@@ -41,6 +43,8 @@ class Match:
     columns: dict[str, int]
     log: bool = False
     """Whether each row is one call."""
+    timed: bool = True
+    """Whether its rows have times of day."""
 
     def title(self, name: str) -> str:
         """The heading over a thing."""
@@ -56,7 +60,7 @@ _USUAL = Layout(name="the usual headings", columns={"date": ""})
 def match_sheet(sheet: Sheet, kinds: Sequence[Kind], own: Sequence[Layout]) -> Match | None:
     """The first line that makes sense as the header of one of these kinds."""
     for at, (line, header) in enumerate(sheet.head[:TITLE_ROWS]):
-        if not re.search(r"[^\W\d]", "".join(header)):
+        if not _may_be_header(header, [row for _, row in sheet.head[at + 1 : at + 30]]):
             continue
         sample, names = _sample(sheet, at), [same_heading(cell) for cell in header]
         layouts = (
@@ -68,9 +72,19 @@ def match_sheet(sheet: Sheet, kinds: Sequence[Kind], own: Sequence[Layout]) -> M
         for kind in (kind for kind in _ORDER if kind in kinds and (sure or given.keys() <= set(USES[kind]))):
             columns = sample.columns(kind, given)
             if _enough(kind, columns, sample) and (sure or _unmistakable(kind, columns, sample, given)):
+                timed = "date" not in columns or len(sample.clocks(columns)) > 0
                 log = kind == "calls" and _by_call(columns, sample)
-                return Match(kind, layout or _USUAL, line, sample.header, columns, log)
+                return Match(kind, layout or _USUAL, line, sample.header, columns, log, timed)
     return None
+
+
+def _may_be_header(row: list[str], below: list[list[str]]) -> bool:
+    """A header has words and no dates, and, unlike a title, heads most of the columns."""
+    filled = [cell.strip() for cell in row if cell.strip()]
+    usual = median([sum(bool(cell.strip()) for cell in each) for each in below] or [0])
+    dated = any(parse_day(cell.removesuffix(" 00:00:00")) >= 0 for cell in filled if not cell.isdigit())
+    wide = len(filled) >= usual / 2 and (len(filled) > 1 or usual < 2 or not row[0].strip())
+    return wide and not dated and bool(re.search(r"[^\W\d]", "".join(filled)))
 
 
 def _sample(sheet: Sheet, at: int) -> Sample:

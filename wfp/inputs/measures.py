@@ -1,6 +1,7 @@
 """The counts and durations of a sheet's rows: their decimal marks, their units, and whether they are sums."""
 
 import json
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from wfp.inputs.doubts import Doubts
 from wfp.inputs.headings import heading
 from wfp.inputs.layouts import Match, is_share
 from wfp.inputs.sheets import Block, Mask, Sheet
-from wfp.inputs.values import EMPTY, Cells, decimal_mark
+from wfp.inputs.values import EMPTY, OTHER_MARK, TWO_WAYS, Cells, number, shown_decimal
 from wfp.lp import Array
 
 SANE_HANDLE_S = (15, 2 * 3600)
@@ -43,9 +44,37 @@ class Measures:
 
     def _mark(self, name: str, cells: Cells) -> str:
         if name not in self._marks:
-            texts, whole = cells.distinct(), name in COUNTS and name != "agents"
-            self._marks[name] = self._decimal or decimal_mark(texts, whole, self._sheet.decimal)
+            texts = cells.distinct()
+            if not (mark := self._decimal or shown_decimal(texts) or self._guessed_mark(name, texts)):
+                return "."
+            self._marks[name] = mark
         return self._marks[name]
+
+    def _guessed_mark(self, name: str, texts: list[str]) -> str | None:
+        """For a column whose only marks are like that of 1,234. None if it has no such number."""
+        if not (unsure := [text for text in texts if TWO_WAYS.fullmatch(text)]):
+            return None
+        mark, unit = unsure[0][-4], self._stated_unit(name)
+        usual, beside_whole = mark == self._sheet.decimal, any(re.fullmatch(r"[1-9]\d*", text) for text in texts)
+        if name == "agents" or unit in ("min", "h", "days"):
+            thousands = beside_whole and not usual
+        elif unit == "ms" or beside_whole:
+            return OTHER_MARK[mark]
+        elif name in COUNTS and self._match.kind in ("calls", "attendance"):
+            thousands = not (usual and all(text.endswith("000") for text in unsure))
+        else:
+            thousands = not usual and (name in COUNTS or self._sheet.decimal is not None or mark == ",")
+        decimal = OTHER_MARK[mark] if thousands else mark
+        if decimal != (self._sheet.decimal or "."):
+            self._doubts.note(
+                f'numbers like "{unsure[0]}" under "{self._match.title(name)}" were read as '
+                f"{number(unsure[0], decimal):g}. If that is wrong, set data.decimal."
+            )
+        return decimal
+
+    def _stated_unit(self, name: str) -> str | None:
+        own = {str(key): unit for key, unit in self._match.layout.units.items()}
+        return own.get("duration" if name.startswith(STATE) else name) or heading(self._match.title(name)).unit
 
     def _counted(self, name: str, cells: Cells, counts: dict[str, Array]) -> Array:
         """A percentage stands for that share of the calls, or of the shifts."""
@@ -61,11 +90,7 @@ class Measures:
 
     def _choose_units(self, timed: dict[str, Cells], counts: Array | None) -> None:
         """Seconds, unless the layout or the heading says otherwise, or a call's length is only sane in another."""
-        own = {str(name): unit for name, unit in self._match.layout.units.items()}
-        stated = {
-            name: own.get("duration" if name.startswith(STATE) else name) or heading(self._match.title(name)).unit
-            for name in timed
-        }
+        stated = {name: self._stated_unit(name) for name in timed}
         guess, main = "s", next((name for name in (*_WORK, "wait") if name in timed), None)
         if main and not stated[main] and not any(":" in text for text in timed[main].distinct()):
             seconds = timed[main].durations("s", self._mark(main, timed[main]))

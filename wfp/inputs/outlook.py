@@ -19,7 +19,7 @@ def period_of(frame: pd.DataFrame, records: Records) -> str:
     title = heading(records.match.title("date")).key
     if (step >= 28 and (days.day.nunique() == 1 or days.is_month_end.all())) or (not step and title.startswith("mon")):
         return "month"
-    return "week" if days.dayofweek.nunique() == 1 and (step == 7 or title.startswith(("week", "woche"))) else "day"
+    return "week" if days.day_of_week.nunique() == 1 and (step == 7 or title.startswith(("week", "woche"))) else "day"
 
 
 def own_totals(frame: pd.DataFrame, records: Records) -> pd.DataFrame:

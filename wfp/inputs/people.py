@@ -72,8 +72,7 @@ def activity_sums(records: Records) -> pd.DataFrame:
             "states with no length", frame.line[seconds.isna() & ("state" in records.match.columns)]
         )
         start, seconds, rows = frame.start.to_numpy(), seconds.fillna(0).to_numpy(), np.arange(len(frame))
-        # One agent's state that outlasts the step between rows is an entry in a log, and no interval's sum.
-        if "agent" in frame and "state" in records.match.columns and seconds.max() > 1.01 * interval_of(frame.start):
+        if "state" in records.match.columns and _is_log(frame):
             odd = (seconds < 0) | (seconds > LONGEST_STATE_S)
             records.doubts.leave_out("states of a negative length or over 14 hours", frame.line[odd])
             rows, start, seconds = cut_at(start, start + np.where(odd, 0, seconds), HALF_HOUR_S)
@@ -84,6 +83,14 @@ def activity_sums(records: Records) -> pd.DataFrame:
     if sums.empty:
         raise InputError(f"{records.sheet.name} gives no time in any state. Check its column of durations.")
     return sums.assign(start=stamps(sums.start))
+
+
+def _is_log(frame: pd.DataFrame) -> bool:
+    """One agent's state that outlasts a report's interval is an entry in a log, and no interval's sum."""
+    if "duration" not in frame:
+        return True
+    interval_s = interval_of(frame.start)
+    return "agent" in frame and (interval_s not in (900, 1800, 3600, DAY_S) or frame.duration.max() > 1.01 * interval_s)
 
 
 def _states(records: Records) -> Iterator[pd.DataFrame]:

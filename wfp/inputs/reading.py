@@ -92,7 +92,7 @@ def _with_data(sheets: list[Sheet], kinds: Sequence[Kind], data: Data) -> list[t
     found = found or [each for sheet in sheets if (each := _matched(sheet, kinds, data))]
     if not found:
         raise unknown_layout(max(sheets, key=lambda sheet: len(sheet.head)), kinds)
-    found_by_detail = sorted(found, key=lambda each: (each[1].log, "time" in each[1].columns, len(each[0].head)))
+    found_by_detail = sorted(found, key=lambda each: (each[1].log, each[1].timed, len(each[0].head)))
     best = {match.kind: [*map(same_heading, match.header)] for _, match in found_by_detail}
     chosen = [(sheet, match) for sheet, match in found if [*map(same_heading, match.header)] == best[match.kind]]
     told = {sheet.name for sheet, _ in chosen} | {sheet.name for sheet, match in known if match.kind not in best}

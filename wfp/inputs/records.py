@@ -64,9 +64,9 @@ class Records:
             faults = {"weekday": frame.weekday.map(_no_weekday).to_numpy(bool), **faults}
         unwanted = self._skipped(block) | self._totals(frame)
         bad = np.any([*faults.values(), block.widths > len(self.match.header)], axis=0) & ~unwanted
-        if bad.any():
-            self._rejects.judge(block, bad, faults, stamps | measures)
         kept = ~(bad | unwanted)
+        if bad.any():
+            self._rejects.judge(block, bad, kept, faults, stamps | measures)
         if "parameter 1" not in self.match.columns:
             short = kept & (block.widths <= max(self.match.columns.values()))
             self.doubts.tally("short rows, whose last cells were taken as empty", block.lines[short])

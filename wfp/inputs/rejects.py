@@ -15,6 +15,7 @@ from wfp.lp import Array
 
 MOST_UNREADABLE = 0.02
 SHOWN_FAULTS = 5
+FOOTER_LINES = 8
 TOTAL = r"\W*((grand|sub|daily|day|week|weekly)\W?)?(totals?|sum|summe|gesamt\w*|totaal|totale|average|summary)\b"
 _REMEDIES = {
     "date": "a date. Write 2026-03-09",
@@ -32,12 +33,12 @@ class Rejects:
         self._totals: list[tuple[int, float]] = []
         self.unreadable = 0
 
-    def judge(self, block: Block, bad: Mask, faults: dict[str, Mask], columns: dict[str, Array]) -> None:
+    def judge(self, block: Block, bad: Mask, kept: Mask, faults: dict[str, Mask], columns: dict[str, Array]) -> None:
         """Accounts for each bad row. `faults` says which of its cells cannot be read."""
         places, header = np.flatnonzero(bad), [*map(same_heading, self._match.header)]
-        last_good = np.flatnonzero(~bad).max(initial=-1)
+        under_data = block.lines[kept].max(initial=0) + np.arange(1, FOOTER_LINES + 1)
         count = next((columns[name] for name in ("calls", "answered", "scheduled") if name in columns), None)
-        running = np.cumsum(np.where(bad, 0, np.nan_to_num(0 if count is None else count)))
+        running = np.cumsum(np.where(kept, np.nan_to_num(0 if count is None else count), 0))
         kinds: dict[str, list[int]] = {"total rows": [], "titles and footers": [], "unreadable rows": []}
         since = 0.0
         for at, row in zip(places.tolist(), block.rows(places), strict=True):
@@ -53,7 +54,9 @@ class Rejects:
             if (wordy and adds_up) or (labelled and (wordy or name is None or re.search("total", text, re.I))):
                 kinds["total rows"].append(line)
                 self._totals.append((line, columns["calls"][at] if "calls" in columns else np.nan))
-            elif [*map(same_heading, row)] == header or (unplaced and _is_remark(filled, text, wordy, at > last_good)):
+            elif [*map(same_heading, row)] == header or (
+                unplaced and _is_remark(filled, text, wordy, line in under_data)
+            ):
                 kinds["titles and footers"].append(line)
             else:
                 kinds["unreadable rows"].append(line)
@@ -93,7 +96,7 @@ class Rejects:
 
 
 def _is_remark(filled: list[str], text: str, wordy: bool, last: bool) -> bool:
-    """A lone cell of words, or, under the last row of data, anything without a date or without numbers."""
+    """A lone cell of words, or, just under the last row of data, anything without a date or without numbers."""
     if len(filled) == 1:
         return wordy or bool(re.search(r"[^\W\d]{3}", text))
-    return last and (wordy or all(np.isnan(number(cell)) for cell in filled))
+    return last and (not re.search(r"\d", text) or all(np.isnan(number(cell)) for cell in filled))

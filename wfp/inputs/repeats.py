@@ -81,7 +81,9 @@ def _copied(calls: pd.DataFrame, again: Mask) -> Mask:
     if not worked.any():
         return worked
     dense = np.convolve(worked, np.ones(21))[10:-10] >= 6
-    return (worked & ~words(calls.agent, "$")) | (np.convolve(dense, np.ones(21))[10:-10] > 0)
+    impossible = worked & (dense | ~words(calls.agent, "$"))
+    run = np.cumsum(~again)  # Rows are pasted in runs.
+    return again & (dense | np.isin(run, run[impossible]))
 
 
 def _question_ids(calls: pd.DataFrame, records: Records) -> None:

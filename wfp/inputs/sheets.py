@@ -38,8 +38,8 @@ class Sheet:
     blocks: Callable[[int, int], Iterator[Block]]
     """The rows after a line, at a width. It may be called again."""
     form: str
-    decimal: str = "."
-    """The likelier decimal mark, for a column whose numbers do not show it."""
+    decimal: str | None = None
+    """The decimal mark that goes with its separator."""
     notices: list[str] = field(default_factory=list)
 
 
@@ -56,7 +56,7 @@ def block_of(rows: Sequence[Row], width: int) -> Block:
     return Block(np.array([line for line, _ in rows]), columns, np.array(widths))
 
 
-def sheet_of(name: str, rows: list[Row], form: str, decimal: str = ".") -> Sheet:
+def sheet_of(name: str, rows: list[Row], form: str, decimal: str | None = None) -> Sheet:
     def blocks(after: int, width: int) -> Iterator[Block]:
         body = [row for row in rows if row[0] > after]
         return (block_of(body[at : at + BLOCK_ROWS], width) for at in range(0, len(body), BLOCK_ROWS))

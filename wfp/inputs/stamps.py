@@ -23,7 +23,9 @@ _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa|maer", "apr|avr|abr", "may|mai|mei|mag", "jun|juin|giu", "jul|juil|lug",
     "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
 )  # fmt: skip
-_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|ma|wo|vr|za|zo)([a-z]*(day|tag|dag|woch)|s|rs?)?\b\W*"
+_WEEKDAY = (
+    r"^(?!mar)(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|ma|wo|vr|za|zo)([a-z]*(day|tag|dag|woch)|s|rs?)?\b\W*"
+)
 _SPLIT = r"^(?P<day>.*?)[ T,_]*(?P<clock>\d{1,2}:\d\d(?::\d\d)?)(?:[.,]\d+)?(?P<rest>.*)$"
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/. -])\s?(\d{1,2})\2\s?(\d{4}|\d\d)\b")
 _HALF = r"\s*(?:([ap])\.?\s?m?\.?)?"
@@ -74,7 +76,7 @@ def parse_day(text: str, day_first: bool = True) -> float:
     words, digits = re.findall(r"[a-z]+", text), re.findall(r"\d+", text)
     if len(text) > 40 or re.search(r"\d{9}", text) or len(words) > 1 or not digits or "%" in text:
         return math.nan
-    with suppress(ValueError, OverflowError):
+    with suppress(ValueError, OverflowError, IndexError):
         if words == ["w"] and len(digits) == 2:
             return (date.fromisocalendar(int(digits[0]), int(digits[1]), 1).toordinal() - EPOCH) * DAY_S
         if text.isdigit() and len(text) in (6, 8):
@@ -163,9 +165,12 @@ def read_stamps(cells: Cells, day_first: bool, clock_only: bool = False) -> Stam
     days = pc.if_else(timed, parts.field("day"), None if clock_only else texts)
     clocks = pc.binary_join_element_wise(parts.field("clock"), parts.field("rest"), "")
     clocks = pc.if_else(timed, clocks, texts if clock_only else None)
-    day = Cells(days).each(lambda text: parse_day(text, day_first))
+    prefixes = Cells(days)
+    day = prefixes.each(lambda text: parse_day(text, day_first))
     clock, until, offset = Cells(clocks).each(parse_clock, (math.nan,) * 3).T.astype(float)
     day = np.where(timed.to_numpy(False) & np.isnan(clock), np.nan, day)
+    # A time at the end of a sentence is no time of a row.
+    clock[prefixes.each(lambda text: math.isnan(np.fmax(parse_day(text), parse_day(text, False))), False)] = np.nan
 
     plain = pc.if_else(pc.match_substring_regex(texts, r"^\d{1,19}([.,]\d+)?$"), texts, None)
     value = pc.replace_substring(plain, ",", ".").cast(pa.float64()).to_numpy(False)

@@ -103,6 +103,8 @@ class History:
         if calls is not None:
             tables = {each.name: past(getattr(calls, each.name)) for each in fields(calls)[1:]}
             calls = None if tables["counts"] is None else Calls(calls.interval_s, **tables)
-        if staff is not None:
-            staff = staff.assign(end=staff.end.where(staff.end <= cut))
+        if staff is not None and self.staff is not None:
+            # A spell that gives way to another on this very day is still open: its holder has not left.
+            moving = staff.agent.isin(self.staff.agent[self.staff.start == cut]) & (staff.end == cut)
+            staff = staff.assign(end=staff.end.where((staff.end <= cut) & ~moving))
         return replace(self, calls=calls, staff=staff, activity=past(self.activity), attendance=past(self.attendance))

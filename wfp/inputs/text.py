@@ -43,7 +43,7 @@ class _Text:
         head = list(islice((row for row in self._rows(sample, 0) if "".join(row[1]).strip()), HEAD_ROWS))
         check_width(source.name, max((len(row) for _, row in head), default=0))
         form = f"text with {_SEPARATORS.get(self._separator, 'spaces')}, {wide or self._page or 'utf-8'}"
-        decimal = "," if self._separator == ";" else "."
+        decimal = {";": ",", ",": "."}.get(self._separator)
         self.sheet = Sheet(source.name, head, self._blocks, form, decimal, self._notices)
 
     def _texts(self, size: int) -> Iterator[bytes]:

@@ -22,6 +22,9 @@ EMPTY = (*NO_NAME, "NaN", "nan", "NaT", "NA", "N/A", "n/a", "None", "none", "NON
 UNIT_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0, "days": 86_400.0}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "ja", "oui", "si", "wahr"), 1.0)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "nein", "nee", "non", "falsch"), 0.0)
+OTHER_MARK = {".": ",", ",": "."}
+TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+"""A number whose mark may be for decimals or for thousands."""
 _SPACES = re.compile(r"[\s'\u2019]")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
 _CLOCK = re.compile(r"(?:(\d{1,4})(?:[.:]| days?,? |d ))??(\d{0,7}):(\d\d?)(?::(\d\d?))?([.,]\d+)?")
@@ -55,7 +58,7 @@ class Cells:
         return self.each(lambda text: number(text, decimal))
 
     def durations(self, unit: str, decimal: str) -> Array:
-        return self.each(lambda text: duration(text, unit, decimal))
+        return self.each(lambda text: round(duration(text, unit, decimal), 3))
 
     def names(self) -> pd.Categorical:
         """Empty cells are "", and an accent or a space is the same however it was typed."""
@@ -71,35 +74,23 @@ def words(column: pd.Series, pattern: str) -> NDArray[np.bool_]:
     return np.array([bool(re.match(pattern, name, re.I)) for name in names.categories], bool)[names.codes]
 
 
-def decimal_mark(texts: Iterable[str], whole: bool, likelier: str) -> str:
-    """From the numbers themselves where any shows it. Only the likes of 1,234 leave it open."""
-    other, open_marks, plain = {".": ",", ",": "."}, [], False
+def shown_decimal(texts: Iterable[str]) -> str | None:
+    """The decimal mark, if any of these numbers shows it. The likes of 1,234 do not."""
     for text in texts:
         digits = _SPACES.sub("", text).strip('+-%="')
-        if not re.fullmatch(r"[\d.,]*\d", digits):
-            continue
         marks = re.findall(r"[.,]", digits)
-        if not marks:
-            plain = plain or digits != "0"
-        elif len(marks) > 1:
-            return marks[-1] if marks[0] != marks[-1] else other[marks[0]]
-        elif not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
-            return marks[0]
-        else:
-            open_marks.append(digits)
-    if not open_marks:
-        return likelier
-    mark = open_marks[0][-4]
-    if not plain and all(text.endswith("000") for text in open_marks) and mark == likelier:
-        return mark
-    return other[mark] if whole or plain else likelier
+        if marks and re.fullmatch(r"[\d.,]*\d", digits) and not TWO_WAYS.fullmatch(digits):
+            decimal = OTHER_MARK[marks[0]] if marks[1:2] == marks[:1] == marks[-1:] else marks[-1]
+            if not math.isnan(number(digits, decimal)):
+                return decimal
+    return None
 
 
 def number(text: str, decimal: str = ".") -> float:
     """NaN if it is none. Yes and no are 1 and 0."""
     text = _SPACES.sub("", text).replace("\u2212", "-").removeprefix("=").strip('"')
     scale, text = (0.01, text[:-1]) if text.endswith("%") else (1, text)
-    thousands = "," if decimal == "." else "."
+    thousands = OTHER_MARK[decimal]
     if thousands in text and not re.fullmatch(
         rf"[-+]?\d+(\{thousands}\d\d\d?)*\{thousands}\d{{3}}(\{decimal}\d*)?", text
     ):
