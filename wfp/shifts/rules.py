@@ -15,6 +15,8 @@ from wfp.units import DAY_S
 Array = NDArray[np.float64]
 WEEK_S = 7 * DAY_S
 DEFAULT_RULES = (ShiftRule(name="Full time", length=8 * 3600), ShiftRule(name="Part time", length=4 * 3600))
+MOST_SHIFTS = 20_000
+FEWER = "Use fewer rules, narrower starts or a longer `every`."
 _MINUTES = WEEK_S // 60
 
 
@@ -99,6 +101,8 @@ def allowed_shifts(rules: Sequence[ShiftRule], calendar: Calendar, interval_s: i
             )
             raise InputError(f'shifts[{index}] ("{rule.label}"): {fault}')
         shifts += found
+        if len(shifts) > MOST_SHIFTS:
+            raise InputError(f"shifts: the rules allow over {MOST_SHIFTS:,} shifts in a week, the limit. {FEWER}")
     return shifts
 
 
