@@ -27,6 +27,8 @@ class Desk:
     penalty: float
     floor: Array
     worth: Array
+    strain: float = 1.0
+    """The curves are for weeks with this many times the mean volume."""
 
     @cached_property
     def calls(self) -> Array:
@@ -70,12 +72,12 @@ class Desk:
         heads = np.rint(np.maximum(plenty, _POINTS - 1)[:, None] * np.linspace(0, 1, _POINTS))
         service = performance(
             (heads * self.worth[:, None])[..., None],
-            load[:, None, None] * factors,
+            load[:, None, None] * factors * self.strain,
             handle_s[:, None, None],
             scenario.within_s,
             scenario.patience_s,
         ).service_level
-        return heads, self.calls[:, None] * ((1 - service) @ weights)
+        return heads, self.strain * self.calls[:, None] * ((1 - service) @ weights)
 
     def missed(self, on_duty: Array) -> Array:
         """[interval]: the curves at these numbers on duty."""

@@ -11,7 +11,7 @@ from wfp.simulation.results import half_width
 from wfp.simulation.scenario import Array
 from wfp.simulation.trials import Outlook, Trial, Weeks
 
-_STARTS = 6
+_STARTS = 4
 _SINGLE_MOVES = 12
 _MOST_DROPPED = 40
 _PATIENCE = 1000
@@ -24,8 +24,8 @@ def first_schedule(weeks: Weeks, greedy: People, deadline: float, rng: np.random
     for _ in range(_STARTS):
         if time.monotonic() >= deadline:
             break
-        rounded = weeks.trial(relaxed_start(Outlook(weeks.desk, latest), deadline, rng), weeks.count)
-        latest = weeks.trial(_descend(Outlook(weeks.desk, rounded), rounded.people, deadline, rng), weeks.count)
+        rounded = weeks.trial(relaxed_start(Outlook(weeks, latest), deadline, rng), weeks.count)
+        latest = weeks.trial(_descend(Outlook(weeks, rounded), rounded.people, deadline, rng), weeks.count)
         best = min(best, rounded, latest, key=lambda trial: trial.costs.mean())
     return best
 
@@ -34,7 +34,7 @@ def improve(weeks: Weeks, best: Trial, deadline: float, rng: np.random.Generator
     """The best schedule found by the deadline, and how many were simulated."""
     seen = {hash(best.people.tobytes())}
     while True:
-        outlook = Outlook(weeks.desk, best)
+        outlook = Outlook(weeks, best)
         for people in _neighbours(outlook, deadline, rng):
             if time.monotonic() > deadline:
                 return best, len(seen) - 1

@@ -1,9 +1,10 @@
 """Schedules tried on the same simulated weeks, and the quick model corrected by one such trial."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wfp.simulation.centre import Centre
 from wfp.simulation.desk import Desk, People
@@ -21,7 +22,7 @@ class Trial:
     costs: Array
     """[week]: wages and penalty."""
     missed: Array
-    """[interval]: the mean number of calls."""
+    """[week, interval]: calls."""
 
 
 class Weeks:
@@ -32,6 +33,8 @@ class Weeks:
         shape = len(desk.calls), 1
         self._traffic = [draw_traffic(desk.scenario, seed, week) for week in range(count)]
         self._rounding = [draw_rounding(shape, seed, week) for week in range(count)]
+        self.offered = np.array([len(traffic.kind) for traffic in self._traffic])
+        self._strained: dict[float, Desk] = {}
 
     def trial(self, people: People, count: int, begun: Trial | None = None) -> Trial:
         """The first `count` weeks, of which `begun` has some already."""
@@ -39,32 +42,37 @@ class Weeks:
         cover = desk.cover[:, used].toarray()
         duty = Duty(cover @ people[used, None], going_off(cover) @ people[used, None])
         centre, agents = Centre(desk.scenario, duty), duty.present * desk.worth[:, None]
-        levels = [] if begun is None else list(begun.service)
-        missed = np.zeros(len(cover)) if begun is None else begun.missed * len(levels)
-        for week in range(len(levels), count):
+        missed = [] if begun is None else list(begun.missed)
+        for week in range(len(missed), count):
             tally, _ = centre.run(self._traffic[week], duty, (agents + self._rounding[week]).astype(np.int64))
-            late = (tally[0] - tally[1]).sum(axis=1)
-            missed += late
-            levels.append(1 - late.sum() / max(len(self._traffic[week].kind), 1))
-        service = np.array(levels)
-        return Trial(people, service, desk.cost @ people + desk.fines(service), missed / count)
+            missed.append((tally[0] - tally[1]).sum(axis=1))
+        service = 1 - np.sum(missed, axis=1) / np.maximum(self.offered[:count], 1)
+        return Trial(people, service, desk.cost @ people + desk.fines(service), np.array(missed))
+
+    def desk_for(self, weeks: NDArray[np.bool_]) -> Desk:
+        """The desk with its curves drawn for the volume of these weeks."""
+        strain = round(float((self.offered[weeks].mean() + 1) / (self.offered.mean() + 1)), 2)
+        return self._strained.setdefault(strain, replace(self.desk, strain=strain))
 
 
 class Outlook:
     """The expected cost of schedules near a trial, without simulating them.
 
-    The Erlang curves are scaled to the calls that the trial missed in each interval, which brings in the queues
-    that spill over. A change in missed calls then moves every simulated week's service level alike.
+    Only weeks under or near the target matter, and they are the busy ones. The Erlang curves are drawn for their
+    volume and scaled to the calls that they missed in each interval, which brings in the queues that spill over.
+    A change in missed calls then moves every simulated week's service level alike.
     """
 
-    def __init__(self, desk: Desk, trial: Trial) -> None:
+    def __init__(self, weeks: Weeks, trial: Trial) -> None:
+        hard = trial.service <= max(weeks.desk.target, np.quantile(trial.service, 0.2))
+        desk, missed = weeks.desk_for(hard), trial.missed[hard].mean(axis=0)
         self.desk, self.trial = desk, trial
         modelled = desk.missed(desk.cover @ trial.people)
-        overall = (trial.missed.sum() + 1e-9) / (modelled.sum() + 1e-9)
+        overall = (missed.sum() + 1e-9) / (modelled.sum() + 1e-9)
         prior = modelled.mean() / 4 + 1e-9  # Where hardly a call is missed the ratio is noise.
-        self.scale = (trial.missed + prior * overall) / (modelled + prior)
+        self.scale = (missed + prior * overall) / (modelled + prior)
         self.total_missed = float(self.scale @ modelled)
-        self.calls = max(desk.calls.sum(), 1e-9)
+        self.calls = max(desk.strain * desk.calls.sum(), 1e-9)
         self._gains = np.sort(desk.target - np.append(trial.service, [-2, 3]))
         self._fines = desk.fines(trial.service + self._gains[:, None]).mean(axis=1)
 
@@ -83,7 +91,7 @@ class Outlook:
         return np.asarray(np.interp(gain, self._gains, self._fines))
 
     def fine(self, missed: Array | float) -> Array:
-        """The expected penalty with this many calls missed in a mean week."""
+        """The expected penalty with this many calls missed in a hard week."""
         return self.fine_after((self.total_missed - missed) / self.calls)
 
     def cost(self, people: People) -> float:
