@@ -1,5 +1,7 @@
 """A plan's money: by period and item, against the budget, and against the other rules."""
 
+from statistics import fmean
+
 from wfp.planning.record import Period, Plan
 from wfp.report import formats as f
 from wfp.report.axes import number_axis, period_axis
@@ -102,17 +104,18 @@ def _saving(plan: Plan) -> str:
     over = f"over the {f.counted(plan.bound.periods, plan.period)} that were solved"
     followed = "safer" if "safer" in plan.outcomes else plan.rule
     text = f'This plan follows the rule "{rule_name(followed)}". '
-    if gap.extra.value <= 0 or (low is not None and low <= 0):
-        return text + f"Here, planning for uncertainty shows no clear saving on simply hiring the gap, {over}."
+    if gap.extra.value < 0.5:
+        return text + f"Here, planning for uncertainty saves nothing on simply hiring the gap, {over}."
     text += (
         f"Planning for uncertainty saves {f.money(gap.extra.value, plan.currency)} "
         f"({f.small_percent(gap.extra.value / gap.cost)}) on simply hiring the gap, {over}"
     )
     if low is not None and high is not None:
-        text += f" (90% interval: {f.between(low, high)})"
+        text += f" (90% interval: {f.between(low, high)}{', so it may be chance' * (low <= 0)})"
     cash = best.cash - gap.cash
     return (
-        f"{text}. That counts uncovered hours at their price, so it is not all cash: in the {plan.period}s shown, it "
+        f"{text}. That is not all cash, as uncovered hours and broken limits have a price. "
+        f"In the {plan.period}s shown, it "
         f"spends {f.money(abs(cash), plan.currency)} {'more' if cash > 0 else 'less'} and leaves "
         f"{f.rough(best.uncovered_hours)} hours uncovered instead of {f.rough(gap.uncovered_hours)}."
     )
@@ -134,11 +137,11 @@ def _rules_table(plan: Plan) -> Table:
     columns = [
         Column("Rule", [rule_name(rule) for rule in plan.outcomes]),
         Column("Expected cost", [each.cost for each in outcomes], "estimate"),
-        Column("Beyond the first", [each.extra.value for each in outcomes], "estimate"),
+        Column("Extra cost", [each.extra.value for each in outcomes], "estimate"),
         Column("Cost in a bad future", [each.cost_90 for each in outcomes], "estimate"),
         Column("Cash", [each.cash for each in outcomes], "estimate"),
         Column("Uncovered hours", [each.uncovered_hours for each in outcomes], "hours"),
-        Column("Worst chance of being short", [max(each.chance_short) for each in outcomes], "share"),
+        Column("Mean chance of being short", [fmean(each.chance_short) for each in outcomes], "share"),
     ]
     note = (
         f"{rules_explained(list(plan.outcomes))} Costs are discounted, run over all "
@@ -156,9 +159,9 @@ def _safety(plan: Plan) -> str:
     cash = safer.cash - plain.cash
     return (
         f"The margin {'adds' if cash >= 0 else 'saves'} {f.money(abs(cash), plan.currency)} in cash. It takes "
-        f"uncovered hours from {f.rough(plain.uncovered_hours)} to {f.rough(safer.uncovered_hours)}, and the worst "
-        f"{plan.period}'s chance of being short from {f.percent(max(plain.chance_short))} to "
-        f"{f.percent(max(safer.chance_short))}."
+        f"uncovered hours from {f.rough(plain.uncovered_hours)} to {f.rough(safer.uncovered_hours)}, and the mean "
+        f"chance of a short {plan.period} from {f.percent(fmean(plain.chance_short))} to "
+        f"{f.percent(fmean(safer.chance_short))}."
     )
 
 

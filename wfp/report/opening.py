@@ -134,7 +134,7 @@ def _range(low: float, high: float) -> str:
 
 def _assumed(plan: Plan) -> str:
     inputs = [
-        f"{each.name}: {amount(each, each.figure.value, plan.currency)}" for each in plan.assumptions if each.matters
+        f"{each.name} ({amount(each, each.figure.value, plan.currency)})" for each in plan.assumptions if each.matters
     ]
     if not inputs:
         return ""

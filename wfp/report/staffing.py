@@ -76,7 +76,7 @@ def _timeline(plan: Plan) -> Lanes:
     intakes = [each for each in plan.intakes if each.recruits >= SOMEONE]
     lanes = [
         Lane(
-            f.day(each.recruit_by),
+            f.counted(each.recruits, "recruit"),
             [
                 Span(start.toordinal(), end.toordinal(), ink)
                 for ink, (start, end) in enumerate(
@@ -84,7 +84,6 @@ def _timeline(plan: Plan) -> Lanes:
                 )
                 if start < end
             ],
-            f.people(each.recruits),
         )
         for each in intakes
     ]
@@ -101,7 +100,7 @@ def _timeline(plan: Plan) -> Lanes:
         date_axis(min(days).toordinal(), max(days).toordinal()),
         lanes if inks else [],
         ["Recruiting" * (0 in inks), "In the course" * (1 in inks)],
-        "Each bar runs from the start of recruiting to the first day on the phones. Recruits are at the right.",
+        "Each bar runs from the start of recruiting to the first day on the phones.",
     )
 
 
@@ -130,7 +129,7 @@ def _decision(plan: Plan, decision: Decision) -> Table:
     ]
     title = f"Recruits in {f.period_name(decision.start, plan.period)}"
     if decision.hire_up_to is not None:
-        title += f": with calls as forecast, bring heads and trainees up to {f.number(decision.hire_up_to)}"
+        title += f": at the forecast, bring heads and trainees up to {f.number(decision.hire_up_to)}, limits permitting"
     columns = [Column(label, [row[j] for row in decision.recruits], recruits) for j, label in enumerate(labels)]
     headcounts = Column("Headcount", [f.people(each) for each in decision.headcounts])
     return Table("", title, [headcounts, *columns], across=True)

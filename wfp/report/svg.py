@@ -17,7 +17,7 @@ TIER_PX = (210, 340, 540, 760)
 """The narrowest plot for each set of ticks. style.css shows the set that fits."""
 SIDE_LETTERS = 13
 LANE_LETTERS = 34
-_LAYERS = ("area", "bar", "band", "step", "line", "dots")
+_LAYERS = ("area", "band", "bar", "step", "line", "dots")
 
 
 def chart_svg(chart: Chart) -> str:
@@ -37,7 +37,7 @@ def chart_svg(chart: Chart) -> str:
     left = LETTER_PX * max(len(label) for _, label in y.ticks) + 10
     marks.append(f'<text x="{-left}" y="-14">{escape(y.label)}</text>')
     legend = [(series.label, series.mark, series.ink) for series in chart.series if series.label]
-    return _legend(legend) + _frame(chart.title, marks, chart.x, 170 if chart.small else 240, (30, 16, left))
+    return _legend(legend) + _frame(chart.title, marks, chart.x, 170 if chart.small else 240, (34, 16, left))
 
 
 def lanes_svg(chart: Lanes) -> str:
@@ -89,7 +89,7 @@ def _marks(series: Series, floor: list[float], x: Axis, y: Axis) -> Iterator[str
     pitch = min((after - before for before, after in pairwise(series.x)), default=1)
     points = list(zip(series.x, series.y, series.high or floor, strict=True))
     if series.mark == "bar":
-        width = min(72 * pitch / (x.high - x.low), 16)
+        width = min(62 * pitch / (x.high - x.low), 10)
         for at, value, base in points:
             if value and base is not None:
                 top, bottom = sorted((_down(y, base + value), _down(y, base)))

@@ -34,7 +34,7 @@ def cover_chart(need: Sequence[float], cover: Sequence[float], interval_s: int, 
     spare = sum(cover) / (sum(need) or 1) - met
     days = week_days(len(need), interval_s)
     return Chart(
-        f"Shifts cover {percent(met, 1)} of the week's need, with {percent(spare)} more in hours when it is not needed"
+        f"Shifts cover {percent(met, 1)} of the week's need, with {percent(spare)} to spare at other times"
         if any(need)
         else "Nobody is needed this week",
         week_axis(),

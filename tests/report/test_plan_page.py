@@ -1,0 +1,103 @@
+"""What a plan's page says, and that users' text stays text."""
+
+import json
+import re
+from datetime import date
+
+import openpyxl
+import pytest
+
+import wfp
+from wfp.planning.record import Actual, Band, Cause, Changes, Intake, Plan
+
+
+def intake(month, recruits, booked=0):
+    start, ready = date(2027, month, 1), date(2027, month + 1, 1)
+    return Intake(recruit_by=start, course_starts=start, ready=ready, recruits=recruits, classes=1, booked=booked)
+
+
+@pytest.mark.parametrize(
+    ("intakes", "decision"),
+    [
+        ([intake(1, 14), intake(2, 3)], "Recruit 14 in January."),
+        ([intake(1, 14, booked=10)], "Recruit 4 in January."),
+        ([intake(1, 2.46)], "Recruit 2.5 in January."),
+        ([intake(1, 6, booked=6), intake(3, 8)], "Recruit nobody in January; expect to recruit 8 in March."),
+        ([], "Recruit nobody in January."),
+    ],
+)
+def test_the_summary_opens_with_the_decision(plan, intakes, decision):
+    assert wfp.summary(plan.model_copy(update={"intakes": intakes})).splitlines()[0] == decision
+
+
+def test_the_first_screen_has_the_cost_and_the_assumed_inputs_that_matter(plan):
+    text = " ".join(wfp.summary(plan).split())
+    assert f"Cost of 6 months: EUR {round(plan.horizon.cost, -3):,.0f} " in text
+    assert f"Cost of the first quarter: EUR {round(plan.quarter.cost, -3):,.0f} " in text
+    assumed = text.partition("Assumed, not measured.")[2]
+    assert "On-shift absence" in assumed
+    assert "Wage" not in assumed
+
+
+def test_assumed_inputs_are_marked_and_terms_defined(plan, folder, read_page):
+    page = read_page(folder / "report.html")
+    marked = {row[0] for row in page.tables[""] if "ASSUMED" in row}
+    assert marked == {each.name for each in plan.assumptions if each.figure.source == "assumed"} != set()
+    assert "share of offered calls that are answered within 20 seconds" in page.text
+    assert "Patience is the mean" in page.text
+    assert "The price of safety." in page.text
+
+
+def test_the_page_is_one_small_file(folder, read_page):
+    html = (folder / "report.html").read_text(encoding="utf-8")
+    tags = read_page(folder / "report.html").tags
+    assert len(html.encode()) < 2e6
+    assert not [tag for tag, given in tags if "src" in given or not given.get("href", "#").startswith("#")]
+    assert not re.search(r"url\((?!#)|@import|<script|\b(nan|inf)\b", html)
+
+
+def test_a_replan_shows_what_changed(plan, tmp_path, read_page):
+    changes = Changes(
+        previous_start=date(2026, 10, 1),
+        actuals=[
+            Actual(
+                start=date(2026, 10, 1),
+                measure="calls",
+                planned=9000,
+                actual=9900,
+                band=Band(low=8500, high=9500),
+                outside=True,
+            ),
+            Actual(start=date(2026, 10, 1), measure="absence", planned=0.15, actual=0.162, band=None, outside=False),
+        ],
+        periods=3,
+        before=Cause(name="Previous plan", cost=100_000, recruits=4),
+        causes=[Cause(name="Calls", cost=12_000, recruits=3), Cause(name="Absence", cost=-2000, recruits=-1)],
+        after=Cause(name="New plan", cost=110_000, recruits=6),
+    )
+    page = read_page(wfp.write_report(plan.model_copy(update={"changes": changes}), tmp_path)[0])
+    assert "the cost is EUR 10,000 higher and recruits go from 4 to 6" in page.text
+    assert "Outside the range that was expected: calls." in page.text
+    assert page.tables["changes"][-1] == ["Total", "110,000", "6.0"]
+    assert page.tables["actuals"][1:] == [
+        ["Calls", "Oct 2026", "9,000", "9,900", "8,500", "9,500", "Outside"],
+        ["Absence", "Oct 2026", "15.0%", "16.2%", "", "", ""],
+    ]
+
+
+@pytest.mark.parametrize("name", ["=1+1", '<b x="1">R&D</b> {{ 7 }}', "$5 to $9", "<r>a</r>", "מוקד 客服", "Needed"])
+def test_names_stay_text(plan, tmp_path, read_page, read_csv, name):
+    document = plan.model_dump_json().replace('"Experienced"', json.dumps(name))
+    renamed = Plan.model_validate_json(document).model_copy(update={"name": name, "currency": name})
+    page = read_page(wfp.write_report(renamed, tmp_path)[0])
+    assert page.texts.count(name) >= 3
+    assert not [given for _, given in page.tags if given.get("x") == "1"]
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    for cell in (book["Summary"]["A1"], book["Headcount"]["C3"], book["Levels"]["B5"]):
+        assert (cell.value.strip(), cell.data_type) == (name, "s")
+    assert read_csv(tmp_path / "csv/levels.csv")[1]["Level"] == "'" * name.startswith("=") + name
+    assert len(read_csv(tmp_path / "csv/headcount.csv")[0]) == book["Headcount"].max_column
+
+
+def test_the_terminal_gets_no_control_characters(plan):
+    assert "\x1b" not in wfp.summary(plan.model_copy(update={"currency": "\x1b[2J"}))
