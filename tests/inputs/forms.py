@@ -22,7 +22,7 @@ EXCEL_ZERO = datetime(1899, 12, 30)
 
 @dataclass
 class Column:
-    """`kind` is start, moment (a later stamp), date, count, seconds or name."""
+    """`kind` is start, moment (a later stamp), date, count, number, seconds or name."""
 
     kind: str
     headings: tuple[str, ...]
@@ -113,6 +113,7 @@ class _Style:
             suffix = unit if unit.startswith(" ") else ""
             return [(heading + suffix, each(lambda seconds: self._duration(seconds, unit)), None)]
         spell = {"start": self._stamp, "moment": self._stamp, "date": self._date, "count": self._number, "name": str}
+        spell["number"] = lambda value: self._number(value, 0 if value == int(value) else 2)
         total = self._number(sum(filter(None, column.values))) if column.kind == "count" else None
         return [(heading, each(spell[column.kind]), total)]
 

@@ -60,6 +60,8 @@ TABLES = {
         """,
         (12, None, None),
     ),
+    "headings run together": ("DATE,CALLSOFFERED,AVGHANDLETIMEMINS\n2026-03-09,5,4.5\n", (5, None, 270)),
+    "rows alike by chance": ("Date,Calls\n2026-03-09,3\n2026-03-09,4\n2026-03-10,5\n2026-03-10,5\n", (17, None, None)),
     "merged dates": ("Date,Time,Calls\n2026-03-09,9:00,3\n,9:30,4\n2026-03-10,9:00,3\n,9:30,4\n", (14, None, None)),
     "a count of one for each call": (
         "Time,Calls\n" + "2026-03-09 09:00:07,1\n" * 2 + "2026-03-09 09:07:01,1\n",
@@ -67,7 +69,8 @@ TABLES = {
     ),
     "only the time of each call": ("Timestamp\n2026-03-09 09:00:07\n2026-03-09 09:03:10\n", (2, 0, None)),
     "flags": (
-        "Start,Answered,Abandoned,Talk\n2026-03-09 09:00:07,1,0,100\n2026-03-09 09:01:07,0,1,0\n2026-03-09 09:02:07,0,0,0\n",
+        "Start,Answered,Abandoned,Talk\n2026-03-09 09:00:07,1,0,100\n2026-03-09 09:01:07,0,1,0\n"
+        "2026-03-09 09:02:07,0,0,0\n",
         (3, 1, 100),
     ),
     "a hang-up that ends every call": (

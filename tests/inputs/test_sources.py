@@ -61,10 +61,22 @@ def test_frames_with_an_index_a_zone_or_days_across(tmp_path):
 
 @pytest.mark.parametrize(
     ("queue", "encoding"),
-    [("Réclamations", "cp1252"), ("Obsługa", "cp1250"), ("Поддержка клиентов", "cp1251"), ("x", "utf-32")],
+    [
+        ("Réclamations", "cp1252"),
+        ("Obsługa", "cp1250"),
+        ("Поддержка клиентов", "cp1251"),
+        ("サポート", "cp932"),
+        ("x", "utf-32"),
+    ],
 )
 def test_code_pages(read, queue, encoding):
     assert list(read(f"Date,Queue,Calls\n2026-03-09,{queue},5\n".encode(encoding)).calls.counts.queue) == [queue]
+
+
+def test_a_name_is_one_however_it_was_typed(read):
+    names = ["Büro".encode(), "Büro".encode(), "BÜRO".encode(), "Bu\u0308ro".encode(), "Büro".encode("cp1252")]
+    history = read(b"Date,Queue,Calls\n" + b"".join(b"2026-03-1%d,%s,5\n" % row for row in enumerate(names)))
+    assert set(history.calls.counts.queue) == {"Büro"} and len(history.notices) == 2
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

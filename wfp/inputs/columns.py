@@ -80,7 +80,7 @@ class Sample:
             columns.pop("duration", None)
             for at, cell in enumerate(self.header):
                 summed = re.search("^$|^id$|logged|login|staffed|calls|contacts|percent|occupancy", heading(cell).key)
-                if at not in columns.values() and not summed and self.holds("duration", at):
+                if at not in columns.values() and not summed and self.holds(STATE, at):
                     columns[STATE + cell] = at
         return columns
 
@@ -108,8 +108,10 @@ class Sample:
 def _looks_like(name: str, cells: Cells) -> bool:
     if name in COUNTS:
         return name in ("calls", "agents") or any(_mostly(cells.numbers(mark)) for mark in ".,")
-    if name in DURATIONS:
-        return any(_mostly(cells.durations("s", mark)) for mark in ".,") or not _looks_like("date", cells)
+    if name in (*DURATIONS, STATE):
+        # Under a duration's heading even words are taken, so that they are complained of.
+        timed = any(_mostly(cells.durations("s", mark)) for mark in ".,")
+        return timed or (name != STATE and not _looks_like("date", cells))
     if name not in STAMPS:
         return True
     stamps = read_stamps(cells, True, name == "time")

@@ -60,7 +60,8 @@ def _starts(frame: pd.DataFrame, records: Records) -> tuple[pd.Series, int]:
     ends = bool(headed("end", [match.title("time" if "time" in match.columns else "date")]))
     if start.nunique() == days and "end" in frame and frame.end.nunique() > days and frame.end.notna().all():
         start, ends = (frame.end + 60) // 300 * 300, True
-    if start.nunique() == days and not ("end" in frame and (frame.end - start).between(1, HOUR_S).all()):
+    short = "end" in frame and (frame.end - start).between(1, HOUR_S).all()
+    if start.nunique() == days and (start % DAY_S).nunique() <= 2 and not short:  # Midnight in UTC is two local times.
         return start, DAY_S
     interval_s = interval_of(start)
     for usual_s in (HOUR_S, 1800, 900, 300):

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+_STRAY = re.compile("[\udc80-\udcff]")
+
 
 def wide_encoding(start: bytes) -> str | None:
     """UTF-16 or UTF-32, by its mark or its zeros."""
@@ -16,8 +18,18 @@ def wide_encoding(start: bytes) -> str | None:
     return None
 
 
+def stray_bytes_mended(text: bytes) -> str | None:
+    """UTF-8 into which a little Western text was pasted. None if it is not mostly UTF-8."""
+    decoded = text.decode(errors="surrogateescape")
+    if len(_STRAY.findall(decoded)) >= len(re.findall("[\x80-\ud7ff]", decoded)):
+        return None
+    return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), decoded)
+
+
 def code_page(text: bytes) -> str:
     """A guess for text that is not Unicode. Accents stand alone, while other scripts fill whole words."""
+    if re.search("[\u3041-\u30ff]{2}", text[: 2**20].decode("cp932", "ignore")):  # Kana.
+        return "cp932"
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", text[: 2**20])
     sample = b" ".join(dict.fromkeys(words))
     if len(re.findall(rb"[\x80-\xff]", sample)) > len(re.findall(rb"[A-Za-z]", sample)) and len(sample) > 3:

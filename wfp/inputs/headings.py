@@ -21,6 +21,7 @@ _UNITS = {
 }
 _MEAN = {"avg", "ave", "average", "mean", "gem", "durchschnitt", "durchschnittliche", "mittlere", "\u00f8"}
 _TOTAL = {"total", "sum", "tot", "gesamt"}
+_RUN_TOGETHER = re.compile(r"^(average|avg|total)(?=[a-z]{3})|(?<=time)(ms|secs?|seconds|mins?|minutes)$")
 _FILLER = _MEAN | _TOTAL | {"number", "num", "no", "nr", "of", "the"}
 
 
@@ -36,7 +37,8 @@ class Heading:
 def heading(text: str) -> Heading:
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])).casefold()
     text = re.sub(r"[\u0300-\u036f:']", "", text).replace("%", " percent ")
-    words, unit = re.findall(r"[^\W_]+", re.sub(r"\bno[-_ ]show", "noshow", text)), None
+    text = _RUN_TOGETHER.sub(r" \g<0> ", re.sub(r"\bno[-_ ]show", "noshow", text))
+    words, unit = re.findall(r"[^\W_]+", text), None
     for name, pattern in _UNITS.items():
         if words and re.fullmatch(pattern, words[-1]) and words[-2:] != ["half", "hour"]:
             unit = name or None

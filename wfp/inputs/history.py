@@ -170,6 +170,9 @@ def _calls(parts: list[Part], remarks: list[str]) -> Calls | None:
         )
     if (queues := calls.counts.queue.nunique()) > MOST_QUEUES:
         raise InputError(f"There are {queues:,} queues, over the limit of {MOST_QUEUES:,}. Check the queue column.")
+    spellings = pd.Series(calls.counts.queue.unique()).astype(str)
+    if len(alike := spellings[spellings.str.casefold().duplicated()]):
+        remarks.append(f'The queue "{alike.iloc[0]}" is also spelt in another case, and counts as two. Rename one.')
     long_gaps = [(start, end) for start, end in gaps_in(calls.counts.start) if (end - start).days >= LONG_GAP_DAYS]
     remarks += [
         f"There are no calls from {start} to {end}. Is a file missing, or a date wrong?"

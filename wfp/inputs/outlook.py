@@ -47,6 +47,8 @@ def own_totals(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
 
 def need_rows(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
     """line, start_s and end_s in the day, and what the table has of date, weekdays, queue, agents, calls, handle_s."""
+    blank = frame[[name for name in ("agents", "calls") if name in frame]].isna().all(axis=1)
+    records.doubts.leave_out("rows with no count", frame.line[blank])
     start = (frame.start + 2) // 60 * 60
     length = pd.Series(interval_of(start), frame.index)
     if "end" in frame:
@@ -59,4 +61,4 @@ def need_rows(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
     if "handle" in frame:
         table["handle_s"] = frame.handle
         records.measures.question(frame.handle[frame.handle > 0].mean() if (frame.handle > 0).any() else None)
-    return table.join(frame[[name for name in ("queue", "agents", "calls") if name in frame]])
+    return table.join(frame[[name for name in ("queue", "agents", "calls") if name in frame]])[~blank]

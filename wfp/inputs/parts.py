@@ -1,5 +1,6 @@
 """One sheet, read into the tidy table of its kind, with a report of what was understood."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from wfp.config.data import Data, Kind
 from wfp.errors import InputError
 from wfp.inputs import outlook, people
+from wfp.inputs.asterisk import is_queue_log
 from wfp.inputs.counts import read_counts
 from wfp.inputs.logs import logged_calls
 from wfp.inputs.reading import Found
@@ -18,7 +20,15 @@ from wfp.inputs.summary import gaps_in, ratio
 from wfp.inputs.sums import Sums, sums_of
 from wfp.inputs.tables import LOG_INTERVAL_S, Calls, FileReport
 
+_OF_WORK = re.compile(r"aht|handl.*time|talk|durat", re.I)
 _TOTALLED = ("calls", "abandoned", "handled", "handle_total_s")
+_READERS = {
+    "calls": read_counts,
+    "staff": people.staff_spells,
+    "attendance": people.attendance_days,
+    "forecast": outlook.own_totals,
+    "need": outlook.need_rows,
+}
 
 
 @dataclass(frozen=True)
@@ -57,15 +67,6 @@ def read_part(found: Found, data: Data, day_first: bool | None = None, earlier: 
     return Part(_report(found, kind, records, rows), records.times.day_first, **content)
 
 
-_READERS = {
-    "calls": read_counts,
-    "staff": people.staff_spells,
-    "attendance": people.attendance_days,
-    "forecast": outlook.own_totals,
-    "need": outlook.need_rows,
-}
-
-
 def _log_rows(sums: list[Sums], records: Records) -> pd.DataFrame:
     """Enough of a log's counts for its report."""
     tables = [part.tables["counts"] for part in sums]
@@ -84,6 +85,9 @@ def _report(found: Found, kind: Kind, records: Records, rows: pd.DataFrame) -> F
     if kind == "calls":
         handle_s = ratio(rows.handle_total_s.sum(), rows.handled.sum())
         records.measures.question(handle_s)
+    unused = [title for at, title in enumerate(match.header) if title and at not in match.columns.values()]
+    if kind == "calls" and handle_s is None and (likely := [each for each in unused if _OF_WORK.search(each)]):
+        records.doubts.note(f'it gives no handle time. If that is "{likely[0]}", map it as handle in a layout.')
     days = rows.get("start", rows.get("date", pd.Series()))
     ends = rows.end - pd.Timedelta(days=1) if "end" in rows else days
     return FileReport(
@@ -102,9 +106,5 @@ def _report(found: Found, kind: Kind, records: Records, rows: pd.DataFrame) -> F
         abandoned=float(rows.abandoned.sum()) if "abandoned" in rows and rows.abandoned.notna().any() else None,
         handle_s=handle_s,
         gaps=gaps_in(days) if len(days) and kind in ("calls", "activity", "attendance") else (),
-        unused=tuple(
-            title
-            for at, title in enumerate(match.header)
-            if title and at not in match.columns.values() and not title.startswith("parameter ")
-        ),
+        unused=() if is_queue_log(match) else tuple(unused),
     )

@@ -113,7 +113,7 @@ def _states(records: Records) -> Iterator[pd.DataFrame]:
 
 def _state_name(title: str) -> str:
     """The heading without its unit."""
-    bare = re.sub(r"\s*[(\[].*", "", title)
+    bare = re.sub(r"\s*[(\[\uff08].*", "", title)
     return re.sub(r"[\W_]+[^\W_]+$", "", bare) if heading(bare).unit else bare
 
 

@@ -1,5 +1,6 @@
 """The rows of an understood sheet as typed columns, with an account of every row that is left out."""
 
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -34,6 +35,7 @@ class Records:
         self.measures = Measures(sheet, match, data, self.doubts)
         self._rejects = Rejects(sheet, match, self.doubts)
         self._seen: set[int] = set()
+        self._spellings: dict[tuple[str, str], str] = {}
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
         calls = 0.0
@@ -52,7 +54,7 @@ class Records:
         return self.match.place(self.sheet, name, int(lines.iloc[0]))
 
     def notices(self) -> list[str]:
-        return [*self.sheet.notices, *self.doubts.notices()]
+        return [*dict.fromkeys(self.sheet.notices), *self.doubts.notices()]
 
     def _typed(self, block: Block) -> pd.DataFrame:
         stamps, stamp_faults = self.times.read(block)
@@ -71,7 +73,7 @@ class Records:
             short = kept & (block.widths <= max(self.match.columns.values()))
             self.doubts.tally("short rows, whose last cells were taken as empty", block.lines[short])
         if self._rows_are_unique(frame):
-            kept &= ~self._repeated(block, kept)
+            kept &= ~self._repeated(block, frame, kept)
         return frame if kept.all() else frame[kept].reset_index(drop=True)
 
     def _names(self, name: str, block: Block) -> Any:
@@ -80,7 +82,19 @@ class Records:
         empty = (*(NO_NAME if name in ("queue", "level") else EMPTY), *self.match.layout.empty)
         if name == "call_id":
             return pd.arrays.ArrowExtensionArray(cleaned(column, empty).fill_null(""))
-        return Cells(column, empty).names()
+        names = Cells(column, empty).names()
+        return self._spelt_alike(name, names) if name in ("queue", "level", "state") else names
+
+    def _spelt_alike(self, name: str, names: pd.Categorical) -> pd.Categorical:
+        """Names that differ only in case take the commonest spelling."""
+        spelling = {}
+        for at in np.argsort(-np.bincount(names.codes), kind="stable"):
+            text = names.categories[at]
+            spelling[text] = self._spellings.setdefault((name, unicodedata.normalize("NFKC", text).casefold()), text)
+        if changed := [text for text, usual in spelling.items() if text != usual]:
+            self.doubts.note(f'names that differ only in case were joined: "{changed[0]}" is "{spelling[changed[0]]}".')
+            return pd.Categorical(names.map(spelling, na_action=None))
+        return names
 
     def _skipped(self, block: Block) -> Mask:
         skipped, header = np.zeros(len(block.lines), bool), [same_heading(title) for title in self.match.header]
@@ -113,7 +127,7 @@ class Records:
         single = self.match.kind == "calls" and "calls" in frame and frame.calls.max() <= 1
         return not self.match.log and not single
 
-    def _repeated(self, block: Block, kept: Mask) -> Mask:
+    def _repeated(self, block: Block, frame: pd.DataFrame, kept: Mask) -> Mask:
         joined = pc.binary_join_element_wise(*block.columns, "\x1f", null_handling="replace")
         rows = [hash(row) for row in joined.to_pylist()]
         repeated = np.zeros(len(rows), bool)
@@ -122,6 +136,11 @@ class Records:
         for at in np.flatnonzero(kept).tolist():
             repeated[at] = rows[at] in self._seen
             self._seen.add(rows[at])
+        # Rows split by something that is not shown, like a site, can be alike by chance, though not five in a row.
+        keys = [name for name in ("start", "weekday", "queue", "level", "agent", "state") if name in frame]
+        if repeated.any() and frame[kept & ~repeated].duplicated(keys).mean() > 0.2:
+            run = np.cumsum(~repeated)
+            repeated &= np.bincount(run, repeated)[run] >= 5
         self.doubts.leave_out("repeated rows", block.lines[repeated])
         return repeated
 

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from wfp.errors import InputError
 from wfp.inputs.columns import COUNTS, STAMPS
@@ -35,7 +36,8 @@ class Rejects:
 
     def judge(self, block: Block, bad: Mask, kept: Mask, faults: dict[str, Mask], columns: dict[str, Array]) -> None:
         """Accounts for each bad row. `faults` says which of its cells cannot be read."""
-        places, header = np.flatnonzero(bad), [*map(same_heading, self._match.header)]
+        written = np.any([pc.binary_length(each).fill_null(0).to_numpy() > 0 for each in block.columns], axis=0)
+        places, header = np.flatnonzero(bad & written), [*map(same_heading, self._match.header)]
         under_data = block.lines[kept].max(initial=0) + np.arange(1, FOOTER_LINES + 1)
         count = next((columns[name] for name in ("calls", "answered", "scheduled") if name in columns), None)
         running = np.cumsum(np.where(kept, np.nan_to_num(0 if count is None else count), 0))

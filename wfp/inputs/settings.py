@@ -1,5 +1,7 @@
 """wfp.toml from disk, in whatever encoding an editor left it."""
 
+import unicodedata
+from codecs import BOM_UTF8
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 from wfp.config.load import parse_config
 from wfp.config.model import Config
 from wfp.errors import InputError
-from wfp.inputs.encodings import code_page, wide_encoding
+from wfp.inputs.encodings import code_page, stray_bytes_mended, wide_encoding
 from wfp.inputs.sources import damage_named
 
 MOST_BYTES = 2**22
@@ -26,5 +28,7 @@ def load_config(path: str | Path, changes: Mapping[str, Any] | None = None) -> C
     try:
         text = content.decode(wide_encoding(content) or "utf-8-sig")
     except UnicodeError:
-        text = content.decode(code_page(content), "replace")
+        text = stray_bytes_mended(content.removeprefix(BOM_UTF8)) or content.decode(code_page(content), "replace")
+    # Names are compared with the data's, which are tidied in the same way.
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     return parse_config(text.replace("\r\n", "\n").replace("\r", "\n"), path, changes)

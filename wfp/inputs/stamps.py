@@ -167,7 +167,7 @@ def read_stamps(cells: Cells, day_first: bool, clock_only: bool = False) -> Stam
     clocks = pc.if_else(timed, clocks, texts if clock_only else None)
     prefixes = Cells(days)
     day = prefixes.each(lambda text: parse_day(text, day_first))
-    clock, until, offset = Cells(clocks).each(parse_clock, (math.nan,) * 3).T.astype(float)
+    clock, until, offset = _clocks(clocks)
     day = np.where(timed.to_numpy(False) & np.isnan(clock), np.nan, day)
     # A time at the end of a sentence is no time of a row.
     clock[prefixes.each(lambda text: math.isnan(np.fmax(parse_day(text), parse_day(text, False))), False)] = np.nan
@@ -184,6 +184,16 @@ def read_stamps(cells: Cells, day_first: bool, clock_only: bool = False) -> Stam
         clock = np.where(np.isnan(value), clock, _numbered_clock(value))
     until, offset = (None if np.isnan(each).all() else each[cells.places] for each in (until, offset))
     return Stamps(day[cells.places], clock[cells.places], until, offset)
+
+
+def _clocks(texts: pa.Array) -> Array:
+    """`parse_clock` of each. A log has a different time in every row, so plain ones are read all at once."""
+    parts = pc.extract_regex(texts, r"^(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d):(?P<second>[0-5]\d)$")
+    plain = parts.is_valid()
+    found = Cells(pc.if_else(plain, None, texts)).each(parse_clock, (math.nan,) * 3).T.astype(float)
+    hour, minute, second = (each.cast(pa.float64()).to_numpy() for each in parts.filter(plain).flatten())
+    found[0, plain.to_numpy(False)] = hour * 3600 + minute * 60 + second
+    return found
 
 
 def divided(seconds: Array) -> Stamps:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from wfp.inputs.tables import HALF_HOUR_S, LOG_INTERVAL_S, OFFLINE_S, PROMPT_S, Calls
@@ -40,7 +41,7 @@ def sums_of(calls: pd.DataFrame) -> Sums:
     answered, abandoned = calls.answered.to_numpy(bool), calls.abandoned.to_numpy(bool)
     waited, handled = calls.wait.notna().to_numpy(), calls.handle.notna().to_numpy()
     wait, handle = np.fmax(calls.wait.to_numpy(float), 0), np.fmax(calls.handle.to_numpy(float), 0)
-    date, one, began = start // DAY_S, np.ones(len(start)), start + wait.astype(np.int64)
+    date, one, began = start // DAY_S, np.ones(len(start), bool), start + wait.astype(np.int64)
     named = answered & (agent.categories != "")[agent.codes]
     band = _BANDS[np.minimum(np.ceil(wait), PROMPT_S[-1]).astype(np.int64)]
 
@@ -96,7 +97,8 @@ def _summed(table: Table, keys: list[str]) -> Table:
             sums[name] = np.full(len(cells), np.inf if name == "first" else -np.inf)
             (np.minimum if name == "first" else np.maximum).at(sums[name], row, column)
         else:
-            sums[name] = np.bincount(row, column, len(cells))
+            summed = np.bincount(row, column, len(cells))
+            sums[name] = summed if column.dtype.kind == "f" else summed.astype(np.int32)
     return sums
 
 
@@ -113,6 +115,7 @@ def _distinct(packed: Whole, size: int) -> tuple[Whole, Whole]:
 
 def combine(parts: Sequence[Sums]) -> Calls:
     """The parts are used up, to spare memory."""
+    pa.default_memory_pool().release_unused()
     names = {key: pd.Index(sorted({name for part in parts for name in part.names[key]})) for key in ("queue", "agent")}
     codes = [{key: each.get_indexer(part.names[key]) for key, each in names.items()} for part in parts]
     frames: dict[str, pd.DataFrame | None] = {}
@@ -136,7 +139,9 @@ def combine(parts: Sequence[Sums]) -> Calls:
 
 
 def _frame(table: Table, keys: dict[str, int], names: dict[str, pd.Index]) -> pd.DataFrame:
-    columns: dict[str, Any] = dict(table)
+    columns: dict[str, Any] = {
+        name: table[name] if name in keys else table.pop(name).astype(float, copy=False) for name in list(table)
+    }
     for key, step_s in keys.items():
         if key in names:
             used, codes = _distinct(table[key], len(names[key]))

@@ -7,17 +7,20 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from operator import methodcaller
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from wfp.errors import InputError
-from wfp.inputs.encodings import code_page, wide_encoding
+from wfp.inputs.encodings import code_page, stray_bytes_mended, wide_encoding
 from wfp.inputs.sheets import HEAD_ROWS, Block, Row, Sheet, block_of, check_width
 from wfp.inputs.sources import Source
 
 BLOCK_BYTES = 2**24
+MOST_BLOCK_CELLS = 2**25
+"""A real cell takes at least a byte."""
 MOST_LINE_BYTES = 2**20
 MOST_CELL_LINES = 50
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -73,6 +76,9 @@ class _Text:
         try:
             text.decode()
         except UnicodeDecodeError:
+            if self._page is None and (mended := stray_bytes_mended(text)):
+                self._notices.append("a few characters are not UTF-8 like the rest, and were read as cp1252.")
+                return mended.encode()
             if self._page is None:
                 self._page = code_page(text)
                 self._notices.append(f"not Unicode, so read as {self._page}. If names look wrong, set data.encoding.")
@@ -107,6 +113,8 @@ class _Text:
                 continue
             body = np.frombuffer(text, np.uint8)[start:]
             count = int(np.count_nonzero(body == ord("\n"))) + (not text.endswith(b"\n"))
+            if count * width > MOST_BLOCK_CELLS:
+                raise InputError(f"{self._source.name} is mostly empty lines from line {line + 1} on. Delete them.")
             spaced = self._separator == " " or f'{self._separator} "'.encode() in text[start : start + 2**16]
             block = None if spaced else self._parsed(pa.py_buffer(body), line + 1 + np.arange(count), width)
             yield block or self._fitted(list(self._rows(text[start:].decode(), line)), width)
@@ -170,14 +178,15 @@ def _last_record_end(text: bytes) -> int:
 
 def _separator(lines: list[str]) -> str:
     """The one that cuts most lines into the same, and the most, cells. Better still if it cuts a header likewise."""
-    bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    bare = re.sub(r'"[^"\n]*"', "", "\n".join(lines)).split("\n")
     wordy = [line for line in bare if not re.search(r"\d\d", line)]
 
     def score(separator: str) -> tuple[bool, int]:
-        counts = Counter(line.count(separator) for line in bare)
+        counts = Counter(map(methodcaller("count", separator), bare))
         headed = {line.count(separator) for line in wordy}
         usual = [(cuts, rows) for cuts, rows in counts.items() if cuts and rows > len(bare) / 4]
         return max(((cuts in headed, cuts * rows) for cuts, rows in usual), default=(False, counts[0] < len(bare)))
 
-    best = max(_SEPARATORS, key=score)
-    return best if score(best)[1] or not all(" " in line for line in bare[:3]) else " "
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][1] or not all(" " in line for line in bare[:3]) else " "

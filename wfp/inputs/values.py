@@ -63,6 +63,7 @@ class Cells:
     def names(self) -> pd.Categorical:
         """Empty cells are "", and an accent or a space is the same however it was typed."""
         texts = [unicodedata.normalize("NFC", " ".join((text or "").split())) for text in self.texts.to_pylist()]
+        texts = [re.sub(r"^(\d+)\.0$", r"\1", text) for text in texts]  # An id that was once a float.
         places = {text: at for at, text in enumerate(dict.fromkeys(texts))}
         codes = np.array([places[text] for text in texts])[self.places]
         return pd.Categorical.from_codes(codes, pd.Index(list(places), dtype=object), validate=False)
@@ -88,7 +89,7 @@ def shown_decimal(texts: Iterable[str]) -> str | None:
 
 def number(text: str, decimal: str = ".") -> float:
     """NaN if it is none. Yes and no are 1 and 0."""
-    text = _SPACES.sub("", text).replace("\u2212", "-").removeprefix("=").strip('"')
+    text = _SPACES.sub("", unicodedata.normalize("NFKC", text)).replace("\u2212", "-").removeprefix("=").strip('"')
     scale, text = (0.01, text[:-1]) if text.endswith("%") else (1, text)
     thousands = OTHER_MARK[decimal]
     if thousands in text and not re.fullmatch(
