@@ -13,18 +13,8 @@ def schedule(
 
     Example: wfp schedule wfp.toml --set schedule.time_limit=10s
     """
-    from wfp.inputs.settings import load_config
     from wfp.planning.schedule import schedule as run
-    from wfp.report.terminal import summary
-    from wfp.report.write import write_report
 
-    settings = load_config(config, common.parse_changes(changes))
     with common.progress_bars() as progress:
-        result = run(settings, progress=progress)
-        progress("Writing the schedule", 0, 1)
-        page = write_report(result, out or settings.folder / "reports")[0]
-    common.print_notices(result.notices)
-    if as_json:
-        common.print_json(result.model_dump(mode="json"))
-    else:
-        print(f"{summary(result)}\n\nThe schedule is in {page}, with a workbook and CSVs beside it.")
+        result = run(config, common.parse_changes(changes), progress)
+    common.deliver(result, common.results_folder(config, out), as_json)

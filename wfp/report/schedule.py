@@ -18,7 +18,7 @@ _REASONS = {"no_shift": "No shift covers it", "group_limits": "The groups' limit
 def page(result: Schedule) -> Page:
     cost = f"{result.currency} {number(result.cost, 2)}".strip()
     note = "Under a global target, cover may lie below the need of a single interval." if result.sla else ""
-    cover = [cover_chart(result.need, result.cover, result.interval_s, note), _shortfalls(result), _intervals(result)]
+    chart = cover_chart(result.need, result.cover, result.interval_s, note)
     rotations = [_rotation(rotation, place) for place, rotation in enumerate(result.rotations, 1)]
     return Page(
         result.name,
@@ -26,7 +26,7 @@ def page(result: Schedule) -> Page:
         f"Schedule {counted(result.people, 'person', 'people')}, at {cost} a {result.pay_period}",
         [*_figures(result), *_findings(result)],
         [
-            Section("Cover", cover),
+            Section("Cover", [chart, _shortfalls(result), _intervals(result)]),
             Section("People", [_groups(result)]),
             Section("Who starts when", [*_weeks(result), *rotations, _duties(result.duties)]),
             Section("Notes", [Text(f"The need is from {result.source}."), *map(Text, result.notices)]),

@@ -4,6 +4,7 @@ import math
 import time
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -118,7 +119,7 @@ class _Search:
                 return False
         if problem.status not in (cp.OPTIMAL, cp.USER_LIMIT):
             return True
-        outcome = problem.solver_stats.extra_stats
+        outcome: Any = problem.solver_stats.extra_stats
         if math.isfinite(outcome.objective_function_value):
             whole = [np.rint(np.asarray(each.value)).astype(int) for each in (taken, *resting)]
             self.keep(Staffing(whole[0], whole[1] if resting else np.zeros(0, dtype=int)))
