@@ -41,9 +41,6 @@ class LinearProgram:
     def bound_columns(self, columns: NDArray[np.int32], lower: Array, upper: Array) -> None:
         self._highs.changeColsBounds(columns.size, columns, lower, upper)
 
-    def price_columns(self, columns: NDArray[np.int32], cost: Array) -> None:
-        self._highs.changeColsCost(columns.size, columns, cost)
-
     def solve(self) -> float:
         """The least cost."""
         self._highs.run()

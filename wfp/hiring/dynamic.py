@@ -16,8 +16,8 @@ from wfp.hiring.rules import MeanFlow
 from wfp.lp import Array
 from wfp.progress import Progress, silent
 
-_ROUND = 6
-"""Passes between two looks at the gap."""
+_ROUND = 12
+"""Passes between two measurements of the gap."""
 
 
 @dataclass(frozen=True)
@@ -62,29 +62,36 @@ class Dynamic:
         """Adds cuts until the gap is under `gap`, or for `most` passes. Then measures it on `paths` fresh futures."""
         problem, passes = self.model.problem, 0
         while True:
-            for _ in range(_ROUND):
-                self.explore(sample_futures(problem, 1, rng)[0])
+            for index, future in enumerate(sample_futures(problem, _ROUND, rng)):
+                self.explore(future, look=index % 4 == 1)
             passes += _ROUND
             progress("Solving the dynamic program", passes, most)
-            # A glance at two paths spares the full measurement while the gap is still wide.
-            if passes >= most or self.calculate_bound(sample_futures(problem, 2, rng), passes).gap <= gap / 2:
+            # A glance at three paths spares the full measurement while the gap is still wide.
+            if passes >= most or self.calculate_bound(sample_futures(problem, 3, rng), passes).gap <= 0.7 * gap:
                 bound = self.calculate_bound(sample_futures(problem, paths, rng), passes)
                 if passes >= most or bound.gap <= gap:
                     progress("Solving the dynamic program", most, most)
                     return bound
 
-    def explore(self, future: Future, whole: bool = False, start: Array | None = None) -> None:
-        """One pass: forward along this future, then back with a cut for every demand state."""
+    def explore(self, future: Future, whole: bool = False, start: Array | None = None, look: bool = True) -> None:
+        """One pass: forward along this future, then back with a cut for every demand state.
+
+        The operating cost is dear to evaluate, so without `look` the pass makes do with the cuts that it has.
+        """
         state, positions = self.model.start if start is None else start, []
         for period, (demand, flow) in enumerate(zip(future.demand, future.flow, strict=True)):
             choice = self.choice(period, demand, state)
-            choice.program.refine(state, choice.factors)
-            positions.append(choice.position(whole) if whole else choice.program.positions()[0])
+            choice.program.take_cuts()
+            positions.append(choice.position(whole))
+            if look:
+                self.model.charge(period, positions[-1], choice.factors[0])
             state = self.model.successors[period][flow] @ positions[-1]
         self._improve(np.array(positions))
 
     def calculate_bound(self, futures: list[Future], iterations: int = 0) -> Bound:
         problem = self.model.problem
+        for program in self._programs.values():
+            program.take_cuts()
         lower = self.choice(0, problem.demand.start, self.model.start).best()[0]
         excess = np.zeros(len(futures))
         for index, future in enumerate(futures):

@@ -68,9 +68,11 @@ def simulate(rule: Rule, futures: list[Future], whole: bool, world: Model | None
     positions = np.array([follow(rule, future, whole) for future in futures])
     cost, unmet, overrun = np.zeros((3, *positions.shape[:2]))
     for period in range(world.problem.periods):
-        for index, future in enumerate(futures):
-            at, factor = (index, period), world.problem.demand.factors[period, future.demand[period]]
-            cost[at], unmet[at] = world.charge(period, positions[at], factor)
+        factors = world.problem.demand.factors[period, [future.demand[period] for future in futures]]
+        # In order of staff, each solve of the operating cost starts near the last.
+        for index in np.argsort(positions[:, period] @ world.stages[period].effective.sum(axis=0) / factors):
+            at = index, period
+            cost[at], unmet[at] = world.charge(period, positions[at], factors[index], cautious=False)
             overrun[at] = world.overrun(period, positions[at])
     return Outcomes(positions, cost, unmet, overrun, world.problem.discount)
 

@@ -32,9 +32,9 @@ class Model:
         self.unit = float(problem.wages.mean()) or 1.0
         """Money is counted in wages inside the programs, which keeps them well scaled."""
 
-    def charge(self, period: int, position: Array, factor: float) -> tuple[float, float]:
+    def charge(self, period: int, position: Array, factor: float, cautious: bool = True) -> tuple[float, float]:
         """All that a period costs, and the part that is the price of uncovered hours."""
-        operating, unmet = self.surfaces[period].at(self.stages[period].effective @ position, factor)
+        operating, unmet = self.surfaces[period].at(self.stages[period].effective @ position, factor, cautious)
         return float(self.cash[period] @ position) + operating + self.overrun(period, position), unmet
 
     def overrun(self, period: int, position: Array) -> float:

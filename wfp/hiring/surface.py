@@ -26,8 +26,11 @@ class Surface:
         self.cuts = np.zeros((0, levels + 1))
         self._evaluate(np.zeros(levels), -np.inf)
 
-    def at(self, staff: Array, factor: float = 1.0) -> tuple[float, float]:
-        """The cost, never understated, and the part of it that is not cash. May add a cut."""
+    def at(self, staff: Array, factor: float = 1.0, cautious: bool = True) -> tuple[float, float]:
+        """The cost, and the part of it that is not cash. May add a cut.
+
+        If `cautious`, it is never understated. Otherwise it is the cuts', which are mostly much the nearer.
+        """
         staff = np.maximum(staff, 0) / factor
         below = max(float((self.cuts[:, :-1] @ staff + self.cuts[:, -1]).max()), 0.0)
         allowed = self._tolerance * (below + self._wages @ staff + self._unit)
@@ -35,6 +38,8 @@ class Surface:
         value = self._mix.solve() * self._unit
         if value - below <= allowed:
             unmet = float(self._mix.values()[len(staff) :] @ self._unmet)
+            if not cautious:
+                value, unmet = below, max(unmet - (value - below), 0)
         else:
             value, unmet = self._evaluate(staff, below + allowed / 2)
         return factor * value, factor * unmet

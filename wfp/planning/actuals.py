@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from wfp.calendar import PERIOD_MONTHS
-from wfp.estimate.absence import observed_absence
 from wfp.estimate.careers import career_flows
 from wfp.estimate.forecast import Forecast
+from wfp.estimate.states import shift_time
 from wfp.inputs.tables import History
 from wfp.planning import record, terms
 from wfp.planning.centre import Centre
@@ -29,8 +29,9 @@ def against_actuals(old: record.Plan, centre: Centre, history: History) -> list[
     if len(edges) < 2 or history.calls is None:
         return []
     flows, counts, found = career_flows(history, centre.config, edges), history.calls.counts, []
+    times = None if history.activity is None else shift_time(history.activity, centre.config.absence.states)[0]
     for at, (start, end) in enumerate(pairwise(edges)):
-        period, calls = old.periods[at], counts[counts.start.between(pd.Timestamp(start), pd.Timestamp(end), "left")]
+        period, calls = old.periods[at], _within(counts, start, end)
         rows: list[tuple[Any, float, float, record.Band | None]] = [
             ("calls", period.calls, calls.calls.sum(), period.calls_band)
         ]
@@ -43,9 +44,9 @@ def against_actuals(old: record.Plan, centre: Centre, history: History) -> list[
                     _around(period.handle_s),
                 )
             )
-        if (absent := observed_absence(history, centre.config, start, end)) is not None:
+        if times is not None and (own := _within(times, start, end)).shift_s.sum():
             planned = old.estimates.absence.on_shift.value
-            rows.append(("absence", planned, absent, _around(planned, 0.1)))
+            rows.append(("absence", planned, own.away_s.sum() / own.shift_s.sum(), _around(planned, 0.1)))
         if flows is not None and len(people := flows[flows.period == at]):
             at_work = people.set_index("level").eval("opening + joined")
             wages = terms.wages(centre, start)[at_work.index] @ at_work * PERIOD_MONTHS[old.period]
@@ -63,12 +64,16 @@ def against_actuals(old: record.Plan, centre: Centre, history: History) -> list[
     return found
 
 
+def _within(table: pd.DataFrame, start: date, end: date) -> pd.DataFrame:
+    return table[table.start.between(pd.Timestamp(start), pd.Timestamp(end), "left")]
+
+
 def _around(value: float, share: float = 0.05) -> record.Band:
     return record.Band(low=value * (1 - share), high=value * (1 + share))
 
 
 def realised(centre: Centre, history: History, edges: Sequence[date]) -> Forecast:
-    """Each day's real calls and handle time, on the usual shape of a day. A day with no data gets its weekday's mean."""
+    """Each day's real calls and handle time, on the usual shape of a day. A missing day gets its weekday's mean."""
     assert history.calls is not None
     days, counts = pd.date_range(edges[0], edges[-1], inclusive="left"), history.calls.counts
     usual = centre.forecast(edges[0], len(days))
@@ -80,7 +85,7 @@ def realised(centre: Centre, history: History, edges: Sequence[date]) -> Forecas
     factor, handle_s = np.ones(len(days)), centre.estimates.work.handle_s(usual.queues, usual.interval_s)
     for start, end in pairwise(edges):
         own, part = (
-            counts[counts.start.between(pd.Timestamp(start), pd.Timestamp(end), "left")],
+            _within(counts, start, end),
             (days >= str(start)) & (days < str(end)),
         )
         if own.handled.sum() and calls[part].any() and not centre.config.demand.handle:

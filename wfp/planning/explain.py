@@ -38,14 +38,14 @@ def rule_outcomes(solution: Solution, runs: dict[str, Outcomes], fractional: Out
 def whole_people(solution: Solution, dynamic: record.Outcome) -> record.WholePeople | None:
     if not solution.whole:
         return None
-    cost, intake = dynamic.cost - solution.bound.lower, solution.model.problem.intake
-    share, reason = cost / solution.bound.lower if solution.bound.lower else 0, ""
-    if share > 0.01:
-        heads = max(
-            float(np.mean([solution.model.stages[t].at_work.sum(axis=0) @ at for t, at in enumerate(solution.path)])), 1
-        )
-        step = "one person" if intake.class_min == 1 else f"the smallest class, of {intake.class_min},"
-        reason = f"{step.capitalize()} is {intake.class_min / heads:.0%} of the workforce, so it cannot follow the need closely."
+    bound, smallest = solution.bound, solution.model.problem.intake.class_min
+    cost, reason = dynamic.cost - bound.estimate, ""
+    share = cost / bound.lower if bound.lower else 0
+    if share + bound.gap > 0.01:
+        heads = max(float(solution.path[:, : len(solution.model.problem.heads)].sum(axis=1).mean()), 1)
+        step = "One person" if smallest == 1 else f"The smallest class, of {smallest},"
+        reason = f"{step} is {smallest / heads:.0%} of the workforce, which so cannot follow the need closely."
+        reason += f" The solver's gap adds {bound.gap:.1%}."
     return record.WholePeople(cost=cost, share=share, reason=reason)
 
 
@@ -81,7 +81,7 @@ def _decision(solution: Solution, period: int) -> record.Decision:
         return np.concatenate([heads * mix, state[levels:]])
 
     def recruits(heads: float, demand_state: int) -> float:
-        if heads == expected and demand_state == demand.start:
+        if abs(heads - expected) < 1e-6 and demand_state == demand.start:
             return round(float(solution.path[period][size]), 6)
         return round(
             float(rule.choice(period, demand_state, at(heads), solution.whole).position(solution.whole)[size]), 6
@@ -97,7 +97,7 @@ def _decision(solution: Solution, period: int) -> record.Decision:
             )
             break
     step = max(round(expected * 0.025), 1)
-    headcounts = [expected + step * change for change in range(-3, 4) if expected + step * change >= 0]
+    headcounts = [float(heads) for heads in round(expected) + step * np.arange(-3, 4) if heads >= 0]
     states = [demand.start] if period == 0 or np.ptp(factors) < 1e-3 else list(range(len(factors)))
     return record.Decision(
         start=solution.work.periods[period].start,
@@ -190,13 +190,19 @@ def _unfilled_levels(solution: Solution, periods: Sequence[record.Period]) -> li
 
 
 def _against_today(solution: Solution, first: record.Period) -> list[str]:
-    """A need far from the people who are there calls for a reason."""
-    centre, seen = solution.centre, solution.centre.estimates.work.observed_service
-    if not first.needed or abs(first.needed - first.at_work) <= max(0.1 * first.needed, 1):
-        return []
-    text = f"The target takes {first.needed:,.0f} people at the start, and there are {first.at_work:,.0f}."
-    target = centre.config.service.target
-    if seen and (seen.value < target.share) == (first.needed > first.at_work):
-        text += f" In the data {seen.value:.0%} of calls were answered within {target.within_s:g} s, against a target of {target.share:.0%}."
-        return [text + " To plan for another service, change service.target."]
-    return [text + " Check the headcount, hours and absence among the assumptions."]
+    """A need far from the people who are there, or a service far from the one that they gave, calls for a reason."""
+    seen, target = solution.centre.estimates.work.observed_service, solution.centre.config.service.target
+    past = f"In the data {seen.value:.0%} of calls were answered within {target.within_s:g} s" if seen else ""
+    if first.needed and abs(first.needed - first.at_work) > max(0.1 * first.needed, 1):
+        text = f"The target takes {first.needed:,.0f} people at the start, and there are {first.at_work:,.0f}."
+        if seen and (seen.value < target.share) == (first.needed > first.at_work):
+            return [
+                f"{text} {past}, against a target of {target.share:.0%}. To plan for less or more, set service.target."
+            ]
+        return [f"{text} Check the headcount, hours and absence among the assumptions."]
+    if seen and first.service_level > seen.value + 0.1:
+        return [
+            f"{past}; the plan expects {first.service_level:.0%} from today's people. It assumes that shifts follow "
+            "the forecast, as `wfp schedule` makes them. If yours cannot, describe them under [[shifts]]."
+        ]
+    return []

@@ -36,7 +36,7 @@ class Bound(Record):
 
 
 class WholePeople(Record):
-    """What whole people and classes add to the discounted cost, as a share of the bound, and why if it is much."""
+    """What whole people and classes add to the discounted cost, as a share of the bound, and why if the two end 1% apart."""
 
     cost: float
     share: float
@@ -88,11 +88,11 @@ class Period(Record):
     """What the mean person counts for, newcomers' ramp included."""
     shrinkage: dict[str, float]
     inefficiency: float
-    """Hours lost because shifts do not fit the day, and because the busiest week sets the heads."""
+    """Hours lost because shifts do not fit the day, and because quiet weeks cannot lend hours to busy ones."""
     gross_hours: float
     hours_per_head: float
     needed: float
-    """Heads that would cover everything with no overtime or outsourcing."""
+    """Heads whose contract hours would cover 99% of the required hours, with no overtime or outsourcing."""
     needed_band: Band
     at_work: float
     at_work_band: Band

@@ -15,6 +15,7 @@ from wfp.planning.centre import Centre
 from wfp.planning.periods import Workload, workload
 from wfp.planning.problem import hiring_problem, reported_periods, solved_edges, with_margin
 from wfp.progress import Progress, silent
+from wfp.shifts.operating import SHORT
 
 RULES = ("dynamic", "mean_flow", "myopic")
 
@@ -57,12 +58,12 @@ class Solution:
 
     def chance_short(self, outcomes: Outcomes) -> Array:
         """[period]: of over 1% of the required hours going uncovered."""
-        allowed = [0.01 * each.required_hours * each.cost.terms.uncovered for each in self.work.periods]
+        allowed = [SHORT * each.required_hours * each.cost.terms.uncovered for each in self.work.periods]
         return (outcomes.unmet > np.array(allowed) + 1e-9).mean(axis=0)[: self.reported]
 
 
 def model_of(centre: Centre, problem: Problem) -> Model:
-    return Model(problem, tolerance=centre.config.solver.gap / 4)
+    return Model(problem, tolerance=centre.config.solver.gap / 2)
 
 
 def trained(centre: Centre, model: Model, progress: Progress = silent) -> tuple[Dynamic, Bound]:

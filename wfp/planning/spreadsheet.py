@@ -38,7 +38,7 @@ def heads_by_spreadsheet(centre: Centre, history: History) -> dict[int, float]:
         hours.append(
             cost.weeks[0].weights @ agents_needed(pools.load, pools.handle_s, Goals(*centre.config.service.target))
         )
-        needed.append(cost.heads_needed(opening_heads(centre, work)))
+        needed.append(cost.heads_needed(opening_heads(centre, work), short=0))
     return dict(zip(cost.terms.pools, hours[0] * needed[1] / np.maximum(hours[1], 1e-9), strict=True))
 
 

@@ -22,6 +22,8 @@ from wfp.lp import Array, LinearProgram
 from wfp.shifts.rules import DailyShifts
 from wfp.shifts.weeks import Week
 
+SHORT = 0.01
+"""A period is short when more than this share of its required hours goes uncovered."""
 _NUDGE = 1e-4
 """Contract hours cost nothing more, so this share of their wage keeps idle shifts out of the schedule."""
 
@@ -121,12 +123,6 @@ class WeekProgram:
         agents[:, 0] += outsourced
         return agents
 
-    def least_heads(self) -> float:
-        """Of a single level: the fewest that leave nothing uncovered that a shift can reach."""
-        self._lp.price_columns(np.zeros(1, np.int32), self.terms.hours)
-        self._lp.solve()
-        return float(self._lp.values()[0])
-
     def operate(self, staff: Array) -> Operation:
         self.price(staff)
         _, scheduled, overtime, bought, missing = np.split(np.maximum(self._lp.values(), 0), self._ends)
@@ -172,29 +168,42 @@ class PeriodCost:
         on_duty = self.shifts.cover.sum() * 168 / len(self.shifts.cover)
         return max(round(1 - float(on_duty / np.sum(self.shifts.paid_hours)), 9), 0.0)
 
-    def heads_needed(self, mix: Array, ramp: Array | float = 1.0) -> Array:
-        """[pool]: people like those in `mix` who would cover it with no overtime or outsourcing."""
-        needed = np.zeros(len(self.terms.pools))
-        for pool, lowest in enumerate(self.terms.pools):
-            able = np.arange(len(mix)) >= lowest
-            heads = mix * able if (mix * ramp * able).sum() > 1e-6 else able * 1.0
-            hours = heads * self.terms.hours / (heads @ self.terms.hours)
-            alike = replace(
-                self.terms,
-                pools=(0,),
-                hours=np.array([heads @ self.terms.hours / heads.sum()]),
-                hourly_wage=np.ones(1),
-                speed=np.array([max(hours @ (self.terms.speed * ramp), 0.01)]),
-                overtime_cap=0,
-                outsource=None,
-                uncovered=1e5,
-            )
-            plain = replace(self.shifts, premium=0 * np.asarray(self.shifts.premium))
-            for week in self.weeks:
-                alone = replace(week, need=week.need[:, [pool]], absence=week.absence @ hours[:, None])
-                if alone.need.any():
-                    needed[pool] = max(needed[pool], WeekProgram(alone, plain, alike).least_heads())
-        return needed
+    def heads_needed(self, mix: Array, ramp: Array | float = 1.0, short: float = SHORT) -> Array:
+        """[pool]: people like those in `mix` whose contract hours would cover all but this share of the need."""
+        return np.array([self._alike(pool, mix, ramp)._least_heads(short) for pool in range(len(self.terms.pools))])
+
+    def _alike(self, pool: int, mix: Array, ramp: Array | float) -> "PeriodCost":
+        """One pool and one level, its mean. The cost is then the hours uncovered."""
+        able = np.arange(len(mix)) >= self.terms.pools[pool]
+        heads = mix * able if (mix * ramp * able).sum() > 1e-6 else able * 1.0
+        share = heads * self.terms.hours / (heads @ self.terms.hours)
+        terms = replace(
+            self.terms,
+            pools=(0,),
+            hours=np.array([heads @ self.terms.hours / heads.sum()]),
+            hourly_wage=np.ones(1),
+            speed=np.array([max(share @ (self.terms.speed * ramp), 0.01)]),
+            overtime_cap=0,
+            outsource=None,
+            uncovered=1,
+        )
+        reached = self.shifts.cover.any(axis=1)[:, None]
+        weeks = [replace(w, need=w.need[:, [pool]] * reached, absence=w.absence @ share[:, None]) for w in self.weeks]
+        plain = replace(self.shifts, premium=0 * self.shifts.premium)
+        return PeriodCost([week for week in weeks if week.need.any()], plain, terms)
+
+    def _least_heads(self, short: float) -> float:
+        """Newton's method, which from below never overshoots on a convex curve."""
+        hours, terms = sum(float(week.weights @ week.need[:, 0]) for week in self.weeks), self.terms
+        if not hours:
+            return 0.0
+        heads = (1 - short) * hours / (terms.hours * terms.speed * self.length) / 2
+        for _ in range(50):
+            _, slope, uncovered = self.price(heads)
+            if uncovered - short * hours < 1e-5 * hours or slope[0] > -1e-9:
+                break
+            heads -= (uncovered - short * hours) / slope
+        return float(heads[0])
 
     def operate(self, staff: Array) -> list[Operation]:
         return [program.operate(np.maximum(staff, 0)) for program in self.programs]

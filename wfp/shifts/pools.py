@@ -6,11 +6,14 @@ the pool below has overflowed into it. Once waiting it has priority, and waits a
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from wfp.lp import Array
 from wfp.queueing import Goals, Index, agents_needed, least_agents, performance
+
+_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -26,28 +29,39 @@ class Pools:
     no_show: float = 0.0
 
     def need(self, goals: Goals) -> Array:
-        """Agents on the phones, in fractions, so that each pool's calls can expect the service level."""
-        agents, below = np.zeros_like(self.load), np.zeros((len(self.load), len(self._errors()[0])))
+        """Agents on the phones, in fractions, so that each pool's calls can expect the service level.
+
+        Each pool is first staffed as if alone. Then, from the top, a pool gets more agents of its own level until its
+        calls do meet the target. Those count in the pools below too, which then overflow less.
+        """
+        agents, count = np.zeros_like(self.load), self.load.shape[1]
         others = Goals(None, goals.within_s, goals.mean_wait_s, goals.abandon_share, goals.occupancy)
-        for pool in range(self.load.shape[1]):
 
-            def slack(trial: Array, at: Index, pool: int = pool, below: Array = below) -> Array:
-                missed = 1 - self._service(trial, at, pool, below[at], goals.within_s)[0]
-                return np.log((1 - (goals.service_level or 0)) / np.maximum(missed, 1e-12))
+        def slack(service: Array) -> Array:
+            return np.log((1 - (goals.service_level or 0)) / np.maximum(1 - service, 1e-12))
 
-            agents[:, pool] = least_agents(slack, self.load[:, pool], tolerance=1e-4)
+        def alone(pool: int, trial: Array, at: Index) -> Array:
+            return slack(self._service(trial, at, pool, np.zeros(1), goals.within_s)[0])
+
+        def nested(pool: int, extra: Array, at: Index) -> Array:
+            return slack(self.service(agents[at, : pool + 1] + extra[:, None], goals.within_s, at)[:, pool])
+
+        for pool in range(count):
+            agents[:, pool] = least_agents(partial(alone, pool), self.load[:, pool], _TOLERANCE)
             if others != Goals(None, goals.within_s):
                 least = agents_needed(self.load[:, pool], self.handle_s[:, pool], others, self.patience_s)
                 agents[:, pool] = np.maximum(agents[:, pool], least)
-            if pool + 1 < self.load.shape[1]:
-                below = self._service(agents[:, pool], np.arange(len(agents)), pool, below, goals.within_s)[1]
+        for pool in range(count - 1, 0, -1):
+            short = nested(pool, np.zeros(len(agents)), np.arange(len(agents))) < -_TOLERANCE
+            agents[:, : pool + 1] += least_agents(partial(nested, pool), short * 0.3, _TOLERANCE)[:, None]
         return agents
 
-    def service(self, agents: Array, within_s: float) -> Array:
-        """The service level that the calls of each pool's own lowest level can expect from these agents."""
-        service, below = np.zeros_like(self.load), np.zeros((len(self.load), len(self._errors()[0])))
-        for pool in range(self.load.shape[1]):
-            service[:, pool], below = self._service(agents[:, pool], np.arange(len(agents)), pool, below, within_s)
+    def service(self, agents: Array, within_s: float, at: Index | None = None) -> Array:
+        """The service level that the calls of each pool's own lowest level can expect, in all intervals or `at` some."""
+        service, below = np.zeros_like(agents), np.zeros(1)
+        at = np.arange(len(agents)) if at is None else at
+        for pool in range(agents.shape[1]):
+            service[:, pool], below = self._service(agents[:, pool], at, pool, below, within_s)
         return service
 
     def _errors(self) -> tuple[Array, Array]:
