@@ -166,7 +166,7 @@ def test_a_centre_without_data_or_shifts_is_scheduled_from_its_forecast(tmp_path
 
 def test_a_global_sla_keeps_the_minimum_and_costs_less_for_a_lower_target(cli, project):
     settings = f"time_limit = 1\nsla.penalty = 2000\n[demand]\nhandle = 300\n[service]\nmin_agents = 2\n{BREAKS}"
-    folder = project(hours([1, 9, 30, 60, 40, 50, 30, 9, 1], 8, "mon-fri", "Calls"), settings)
+    folder = project(hours([1, 40, 120, 240, 160, 200, 120, 40, 1], 8, "mon-fri", "Calls"), settings)
     result = schedule(folder)
     assert posted_cover(result) == pytest.approx(result.cover)
     assert min(cover for cover, need in zip(result.cover, result.need, strict=True) if need) >= 2
