@@ -44,5 +44,5 @@ def fill_floor(desk: Desk, people: People) -> People:
     """These people, and tours added greedily until the minimum holds."""
     people = people.copy()
     while (short := desk.shortage(desk.cover @ people)).any():
-        people[np.argmax(desk.over_tours(1.0 * (short > 0)) / desk.cost)] += 1
+        people[np.argmax(desk.over_tours(np.sign(short)) / desk.cost)] += 1
     return people

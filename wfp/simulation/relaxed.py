@@ -74,7 +74,7 @@ def _program(outlook: Outlook, rng: np.random.Generator) -> _TimedProgram:
 
 
 def _pieces(heads: Array, missed: Array, floor: float) -> tuple[Array, Array]:
-    """The convex hull of one curve above the floor: each piece's people and the calls that one saves. The last is idle."""
+    """The people on each piece of a curve's convex hull, and the calls that each saves. The last saves none."""
     hull = [(floor, float(np.interp(floor, heads, missed)))]
     for x, y in zip(heads[heads > floor].tolist(), missed[heads > floor].tolist(), strict=True):
         while len(hull) > 1:
