@@ -34,7 +34,7 @@ def test_a_number_axis_holds_its_values_with_a_few_distinct_labels():
     for values in [[0, 0], [-5, -5], [1e7, 1e7], *cases]:
         axis = number_axis("", values)
         assert all(0 <= axis.percent(value) <= 100 for value in values)
-        assert 2 <= len({label for _, label in axis.ticks}) == len(axis.ticks) <= 8
+        assert 2 <= len({label for _, label in axis.ticks}) == len(axis.ticks) <= 9
 
 
 @pytest.mark.parametrize("days", [0, 6, 30, 69, 70, 365, 800, 4000])

@@ -35,8 +35,8 @@ def test_the_first_screen_has_the_cost_and_the_assumed_inputs_that_matter(plan):
     assert f"Cost of 6 months: EUR {round(plan.horizon.cost, -3):,.0f} " in text
     assert f"Cost of the first quarter: EUR {round(plan.quarter.cost, -3):,.0f} " in text
     assumed = text.partition("Assumed, not measured.")[2]
-    assert "On-shift absence" in assumed
-    assert "Wage" not in assumed
+    assert "on-shift absence" in assumed
+    assert "wage" not in assumed
 
 
 def test_assumed_inputs_are_marked_and_terms_defined(plan, folder, read_page):

@@ -30,8 +30,8 @@ def number_axis(label: str, values: Iterable[float], unit: Unit = "count") -> Ax
     low, high = min(scaled), max(scaled)
     if high - low < 1e-6 * max(1, abs(high)):
         low, high = min(low, 0), max(high, 1)
-    power = math.floor(math.log10((high - low) / 6))
-    step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power >= (high - low) / 6)
+    power = math.floor(math.log10((high - low) / 7))
+    step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power >= (high - low) / 7)
     marks = [step * n for n in range(math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6) + 1)]
     size = 1.0
     if step >= 1e5 and max(-low, high) >= 1e6:

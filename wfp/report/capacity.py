@@ -8,6 +8,7 @@ from wfp.planning.record import Period, Plan
 from wfp.report import formats as f
 from wfp.report.parts import Column, Section, Table, Text
 
+NOTABLE = 0.005
 ARITHMETIC = (
     "Workload = calls \u00d7 handle time \u00f7 3,600. Net need = workload \u00f7 occupancy. "
     "Gross need = net need \u00f7 speed \u00f7 (1 \u2212 each shrinkage in turn) "
@@ -78,13 +79,15 @@ def _capacity(plan: Plan) -> Table:
 
 
 def _uncovered(plan: Plan) -> Table:
-    short = [each for each in plan.periods if each.uncovered_reason and each.uncovered_hours >= 0.5]
+    short = [
+        each for each in plan.periods if each.uncovered_reason and each.uncovered_hours > NOTABLE * each.required_hours
+    ]
     columns = [
         Column(plan.period.title(), [each.start for each in short], f.period_unit(plan.period)),
-        Column("Hours", [each.uncovered_hours for each in short], "hours", total=True),
+        Column("Hours", [each.uncovered_hours for each in short], "decimal"),
         Column("Why", [f.capital(each.uncovered_reason) for each in short]),
     ]
-    return Table("uncovered", "Hours that nobody covers", columns)
+    return Table("uncovered", f"Where more than {NOTABLE:.1%} of the net need goes uncovered", columns)
 
 
 def _ledger(plan: Plan) -> Table:

@@ -85,7 +85,7 @@ def _table(result: Comparison, planned: Planned) -> Table:
         Column("Low", [each.band.low for each in outlooks], "estimate"),
         Column("High", [each.band.high for each in outlooks], "estimate"),
         Column("Difference", [each.value if each else None for each in extras], "estimate"),
-        Column("Give or take", [_margin(each.low, each.high) if each else None for each in extras], "estimate"),
+        Column("Give or take", [f.margin(each) if each else None for each in extras], "estimate"),
         Column("Recruit now", [each.first_recruits for each in outlooks], "people"),
         Column("In all", [each.recruits for each in outlooks], "people"),
         Column("Service", [each.service_level for each in outlooks], "share"),
@@ -100,10 +100,6 @@ def _table(result: Comparison, planned: Planned) -> Table:
     title = f.in_currency("Side by side", result.currency)
     plot = Plot("Cost by scenario", f.in_currency("Cost", result.currency), [1])
     return Table("scenarios", title, [names, *columns], note, in_terminal=True, plot=plot)
-
-
-def _margin(low: float | None, high: float | None) -> float | None:
-    return None if low is None or high is None else (high - low) / 2
 
 
 def _heads(planned: Planned) -> list[Chart]:

@@ -41,7 +41,7 @@ def _chart(plan: Plan) -> Chart:
     largest, cost, calls = max(totals, key=totals.__getitem__), sum(totals.values()), sum(p.calls for p in periods)
     title = f"The largest item is {largest}, at {f.percent(totals[largest] / (cost or 1))} of the cost"
     if calls:
-        title += f"; a call costs {f'{plan.currency} {f.number(cost / calls, 2)}'.strip()}"
+        title += f"; a call costs {f.priced(f.number(cost / calls, 2), plan.currency)}"
     series = [
         Series(f.capital(name), x, [each.costs[name] for each in periods], "bar", ink) for ink, name in _items(plan)
     ]
@@ -138,15 +138,17 @@ def _rules_table(plan: Plan) -> Table:
         Column("Rule", [rule_name(rule) for rule in plan.outcomes]),
         Column("Expected cost", [each.cost for each in outcomes], "estimate"),
         Column("Extra cost", [each.extra.value for each in outcomes], "estimate"),
+        Column("Give or take", [f.margin(each.extra) for each in outcomes], "estimate"),
         Column("Cost in a bad future", [each.cost_90 for each in outcomes], "estimate"),
         Column("Cash", [each.cash for each in outcomes], "estimate"),
         Column("Uncovered hours", [each.uncovered_hours for each in outcomes], "hours"),
-        Column("Mean chance of being short", [fmean(each.chance_short) for each in outcomes], "share"),
+        Column("Mean chance short", [fmean(each.chance_short) for each in outcomes], "share"),
     ]
     note = (
         f"{rules_explained(list(plan.outcomes))} Costs are discounted, run over all "
         f"{f.counted(plan.bound.periods, plan.period)} solved and count uncovered hours at their price; 1 future in 10 "
-        f"is worse than the bad one. Cash and hours are the means for the {plan.period}s shown."
+        f"is worse than the bad one. Give or take is a 90% interval. "
+        f"Cash and hours are the means for the {plan.period}s shown."
     )
     title = f.in_currency(f"The rules on the same {f.number(plan.futures)} simulated futures", plan.currency)
     return Table("rules", title, columns, note)

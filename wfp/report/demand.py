@@ -6,13 +6,15 @@ from datetime import date
 
 from wfp.estimate.forecast import DemandEvidence
 from wfp.estimate.work import Work
+from wfp.figure import Curve
 from wfp.planning.record import Plan
 from wfp.report import formats as f
 from wfp.report.axes import Axis, category_axis, clock_axis, date_axis, number_axis
-from wfp.report.curves import dated, findings_table, fitted, highest, lines, named
+from wfp.report.curves import dated, findings_table, fitted, highest, named
 from wfp.report.parts import DARK, Chart, Column, Section, Series, Table, Text
 from wfp.units import WEEKDAYS, format_clock
 
+ALIKE = 0.05
 WEEKS_COMPARED = 52
 ODD_DAYS_SHOWN = 12
 
@@ -25,7 +27,7 @@ def demand_section(plan: Plan) -> Section:
             Text(_basis(evidence)),
             *_outlook(plan),
             *_effects(evidence),
-            *_work(plan.estimates.work),
+            *_work(plan.estimates.work, plan.settings.get("service", {}).get("model") == "learned"),
             findings_table("demand-checks", "Checks on the calls", evidence.findings),
             _odd_days(evidence),
             _weeks(plan),
@@ -61,23 +63,34 @@ def _outlook(plan: Plan) -> Iterator[Chart]:
     yield Chart(title, date_axis(min(days) - 3, max(days) + 3, "Week beginning"), "Calls a week", series)
 
 
+def _alike(days: dict[str, Curve]) -> dict[str, Curve]:
+    """Days whose lines would lie on top of each other share the first one's."""
+    groups: dict[str, list[str]] = {}
+    for name, curve in days.items():
+        near = ALIKE * max(curve.y)
+        like = (each for each in groups if all(abs(a - b) < near for a, b in zip(days[each].y, curve.y, strict=True)))
+        groups.setdefault(next(like, name), []).append(name)
+    return {", ".join(names): days[first] for first, names in groups.items()}
+
+
 def _effects(evidence: DemandEvidence) -> Iterator[Chart]:
     if days := named(evidence.effects, "time_of_day"):
         hours = [x for each in days.values() for x, y in zip(each.x, each.y, strict=True) if y > 0]
         usual = [sum(shares) for shares in zip(*(each.y for each in days.values()), strict=True)]
         peak = next(iter(days.values())).x[usual.index(max(usual))]
-        first, last = max(min(hours) - 0.5, 0), min(max(hours) + 0.5, 24)
         series = [
-            Series(
-                each.label,
-                each.x,
-                [y if first <= x <= last else None for x, y in zip(each.x, each.y, strict=True)],
-                ink=each.ink,
-            )
-            for each in lines(days)
+            Series(label, each.x, [share or None for share in each.y], ink=ink)
+            for ink, (label, each) in enumerate(_alike(days).items())
         ]
         title = f"The day is busiest at about {format_clock(peak // 0.5 * 1800)}"
-        yield Chart(title, clock_axis(first, last), "Share of the day's calls in an hour", series, "share", small=True)
+        yield Chart(
+            title,
+            clock_axis(min(hours), max(hours)),
+            "Share of the day's calls in an hour",
+            series,
+            "share",
+            small=True,
+        )
     for curve in named(evidence.effects, "weekday").values():
         axis = category_axis("Day of the week", [name.title() for name in WEEKDAYS])
         title = f"{calendar.day_name[int(highest(curve)[0])]} is the busiest day"
@@ -99,7 +112,7 @@ def _effects(evidence: DemandEvidence) -> Iterator[Chart]:
         yield Chart(title, axis, "Calls against the mean week", fitted(curve), "share", from_zero=False, small=True)
 
 
-def _work(work: Work) -> Iterator[Chart]:
+def _work(work: Work, learned: bool) -> Iterator[Chart]:
     for curve in named(work.curves, "handle_by_time").values():
         ends = " to ".join(dict.fromkeys(f.number(end(curve.y)) for end in (min, max)))
         axis = clock_axis(curve.x[0], curve.x[-1])
@@ -110,7 +123,7 @@ def _work(work: Work) -> Iterator[Chart]:
         title = f"{f.percent(curve.y[-1])} of callers would still be waiting after {f.number(curve.x[-1])} seconds"
         axis = number_axis("Seconds waited", [0, *curve.x])
         yield Chart(title, axis, "Callers who would still wait", fitted(curve), "share", small=True)
-    if work.staffing:
+    if work.staffing and learned:
         curve = work.staffing.curve
         title = f"In the log, work for {f.number(curve.x[-1])} agents took {f.number(curve.y[-1])} to meet the target"
         axis = number_axis("Work, in agents kept busy", [0, *curve.x])

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal
 
 from wfp.calendar import PeriodKind
+from wfp.figure import Figure
 
 Unit = Literal[
     "text",
@@ -57,8 +58,13 @@ def rough(value: float) -> str:
     return number(value)
 
 
+def priced(amount: str, currency: str) -> str:
+    """ "EUR 5", but "$5"."""
+    return currency + " " * currency[-1:].isalpha() + amount
+
+
 def money(value: float, currency: str) -> str:
-    return f"{currency} {rough(value)}".strip()
+    return priced(rough(value), currency)
 
 
 def between(low: float, high: float, currency: str = "") -> str:
@@ -66,7 +72,12 @@ def between(low: float, high: float, currency: str = "") -> str:
     start, end = rough(low), rough(high)
     if start.partition(" ")[2] == end.partition(" ")[2]:
         start = start.partition(" ")[0]
-    return f"{currency} {end if rough(low) == end else f'{start} to {end}'}".strip()
+    return priced(end if rough(low) == end else f"{start} to {end}", currency)
+
+
+def margin(figure: Figure) -> float | None:
+    """Half its interval."""
+    return None if figure.low is None or figure.high is None else (figure.high - figure.low) / 2
 
 
 def signed(text: str) -> str:

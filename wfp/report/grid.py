@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from wfp.report.formats import cell, number
 from wfp.report.parts import Table
 
-PAPER_LETTERS = 112
+PAPER_LETTERS = 116
 """Of figures and their gaps that fit across A4, beside the labels."""
 MOST_ACROSS = 14
+LONG_LETTERS = 28
+"""A longer text may wrap."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,10 @@ class Grid:
     head: list[str]
     rows: list[Row]
     numeric: list[bool]
+
+    @property
+    def prose(self) -> bool:
+        return any(len(text) > LONG_LETTERS for row in self.rows for text in row.cells[1:])
 
 
 def rounding_step(table: Table) -> int:
@@ -57,7 +63,7 @@ def grids(table: Table) -> list[Grid]:
         numeric = [column.unit not in ("text", "date", "month") for column in table.columns]
         return [Grid([column.label for column in table.columns], rows, numeric)]
     count = len(texts[0])
-    widths = [max(len(line[record]) for line in texts[1:]) + 2 for record in range(count)]
+    widths = [max(len(line[record]) for line in texts[1:]) + 1 for record in range(count)]
     blocks = max(math.ceil(count / MOST_ACROSS), math.ceil(sum(widths) / PAPER_LETTERS))
     size = math.ceil(table.records / blocks)
     starts = list(range(0, table.records, size))

@@ -68,7 +68,7 @@ def amount(assumption: Assumption, value: float | None, currency: str) -> str:
     return {
         "share": f.percent(value, 1),
         "seconds": f"{f.number(value)} s" if value < DAY_S else f.counted(round(value / DAY_S), "day"),
-        "money": f"{currency} {f.number(value, 2 * (0 < value < 100))}".strip(),
+        "money": f.priced(f.number(value, 2 * (0 < value < 100)), currency),
         "people": f.people(value),
         "hours": f"{f.people(value)} h",
         "factor": f.number(value, 2),
@@ -133,9 +133,12 @@ def _range(low: float, high: float) -> str:
 
 
 def _assumed(plan: Plan) -> str:
-    inputs = [
-        f"{each.name} ({amount(each, each.figure.value, plan.currency)})" for each in plan.assumptions if each.matters
-    ]
-    if not inputs:
-        return ""
-    return f"{'; '.join(inputs)}. The plan rests on {'these' if inputs[1:] else 'this'}, so give your own in wfp.toml."
+    """A name like "Wage a month: New" is said once for all its levels."""
+    values: dict[str, list[str]] = {}
+    for each in plan.assumptions:
+        if each.matters:
+            name, _, level = each.name.partition(": ")
+            value = amount(each, each.figure.value, plan.currency)
+            values.setdefault(name.lower(), []).append(f"{value} for {level}" if level else value)
+    inputs = [f"{name} ({'; '.join(each)})" for name, each in values.items()]
+    return f"The plan depends on {f.listed(inputs)}. Give your own figures in wfp.toml." if inputs else ""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from wfp.report.grid import grids, page_note
+from wfp.report.grid import LONG_LETTERS, grids, page_note
 from wfp.report.parts import Chart, Lanes, Page, Part, Table, Text
 from wfp.report.svg import chart_svg, lanes_svg
 
@@ -21,6 +21,7 @@ def page_html(page: Page) -> str:
         keep_trailing_newline=True,
     )
     templates.globals.update(grids=grids, page_note=page_note, chart_svg=chart_svg, lanes_svg=lanes_svg)
+    templates.globals.update(LONG_LETTERS=LONG_LETTERS)
     sections = [(section.title, runs) for section in page.sections if (runs := _runs(section.parts))]
     return templates.get_template("page.html").render(page=page, opening=_runs(page.opening), sections=sections)
 

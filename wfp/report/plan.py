@@ -34,7 +34,9 @@ def page(plan: Plan) -> Page:
             sources_section(plan),
         ],
         f"Made by wfp {plan.version} with seed {plan.seed}. Tables follow the expected future; "
-        f"ranges come from {f.number(plan.futures)} simulated futures.",
+        f"ranges come from {f.number(plan.futures)} simulated futures."
+        + " Money is in the currency of the wages: name it with the setting currency."
+        * (not plan.currency),
     )
 
 

@@ -116,7 +116,7 @@ def _intakes(plan: Plan) -> Table:
     ]
     if any(each.booked for each in intakes):
         columns.append(Column("Recruits already booked", [each.booked for each in intakes], unit, total=True))
-    return Table("intakes", "When to recruit", columns, in_terminal=len(intakes) <= 12)
+    return Table("intakes", "When to recruit", columns, in_terminal=len(intakes) <= 16)
 
 
 def _decision(plan: Plan, decision: Decision) -> Table:

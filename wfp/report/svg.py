@@ -44,7 +44,7 @@ def lanes_svg(chart: Lanes) -> str:
     """Short labels stand beside their bars. Long ones stand above, where a phone has room for them."""
     longest = max(len(lane.label) for lane in chart.lanes)
     beside = longest <= SIDE_LETTERS
-    pitch = (24 if len(chart.lanes) <= 20 else 15) if beside else 42
+    pitch = (22 if len(chart.lanes) <= 20 else 15) if beside else 42
     thick, x = min(16, pitch - 4), chart.x
     marks = [f'<line class="grid" x1="{x.percent(at)}%" x2="{x.percent(at)}%" y2="100%"/>' for at, _ in x.ticks]
     for row, lane in enumerate(chart.lanes):
@@ -132,10 +132,12 @@ def _frame(title: str, marks: list[str], x: Axis, height: int, margins: tuple[in
     gap = min((b - a for (a, _), (b, _) in pairwise(x.ticks)), default=x.high - x.low) / (x.high - x.low)
     axis = ['<line class="axis" x2="100%" y1="100%" y2="100%"/>']
     for tier, width in enumerate(TIER_PX):
+        least = room / (gap * width) - 1e-6
+        stride = next((each for each in (1, 2, 3, 4, 6, 8, 12) if each >= least), int(least) + 1)
         ticks = "".join(
             f'<line class="axis" x1="{x.percent(at)}%" x2="{x.percent(at)}%" y1="{height}" y2="{height + 4}"/>'
             f'<text x="{x.percent(at)}%" y="{height + 18}">{escape(label)}</text>'
-            for at, label in x.ticks[:: int(room / (gap * width)) + 1]
+            for at, label in x.ticks[::stride]
         )
         axis.append(f'<g class="middle tier tier{tier}">{ticks}</g>')
     axis.append(f'<text class="middle" x="50%" y="{height + 37}">{escape(x.label)}</text>')

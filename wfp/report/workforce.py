@@ -27,7 +27,7 @@ def _absence(absence: Absences) -> Iterator[Chart]:
         hours, shares = ([value for each in curves.values() for value in getattr(each, name)] for name in "xy")
         flat, axis = absence.on_shift.value, clock_axis(min(hours), max(hours))
         yield Chart(
-            f"Absence runs from {f.percent(min(shares))} to {f.percent(max(shares))} through the day, "
+            f"Absence reaches {f.percent(max(shares))} at its worst and {f.percent(min(shares))} at its best, "
             f"where a flat figure says {f.percent(flat)}",
             axis,
             "Time on shift away from the phones",
