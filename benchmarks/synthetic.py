@@ -21,7 +21,7 @@ END = date(2027, 1, 1)
 """The day after every centre's data."""
 LEVELS = QUEUES = ("General", "Investments", "Consulting")
 MIX, HANDLE_S = np.array([0.76, 0.17, 0.07]), np.array([205.0, 290.0, 360.0])
-STAFF_MIX = np.array([0.50, 0.29, 0.21])
+STAFF_MIX = np.array([0.555, 0.215, 0.23])
 HOURS, PLANNED = 40, 0.10
 BY_WEEKDAY = np.array([1.02, 0.99, 0.97, 0.95, 1800 / 5900, 0, 1.07])
 FIRST_YEARS = 2
@@ -48,8 +48,8 @@ class Centre:
     lead_months: int = 1
     patience_s: float = 360
     no_show: float = 0.12
-    allowance: float = 1.07
-    """Hours on the phones for each one that Erlang A asks for."""
+    allowance: float = 1.25
+    """Hours on the phones for each one that Erlang A asks for: shifts and skills never fit the calls exactly."""
 
 
 def random_centre(seed: int) -> Centre:
@@ -73,7 +73,7 @@ def true_handle_s(hour: np.ndarray) -> np.ndarray:
 
 def true_absence(centre: Centre, hour: np.ndarray, calls: np.ndarray) -> np.ndarray:
     """[interval, level], from each half-hour's calls. Other work is put off when it is busy."""
-    usual = _through({7: 0.03, 8: 0.085, 10: 0.22, 13: 0.37, 15: 0.275, 18: 0.21, 21: 0.12, 24: 0.035}, hour)
+    usual = _through({7: 0.03, 8: 0.085, 10: 0.23, 13: 0.37, 15: 0.285, 18: 0.222, 21: 0.13, 24: 0.035}, hour)
     busy = -0.35 * (calls * 34 / centre.calls - 1)
     return special.expit((special.logit(usual) + busy)[:, None] + [-0.06, 0.03, 0.1])
 
@@ -162,7 +162,9 @@ def tables(centre: Centre, months: int, more: int = 0) -> dict[str, pd.DataFrame
     day, days = pd.factorize(rows.start.dt.normalize())
     present = (staff.From.to_numpy() <= days.to_numpy()[:, None]) & ~(staff.To.to_numpy() < days.to_numpy()[:, None])
     heads = present @ (staff.Level.to_numpy()[:, None] == np.arange(3)).astype(float)
-    on_duty = (rostered / asked[month])[:, None] * heads[day]
+    flatter = rostered**0.7
+    flatter *= (np.bincount(day, rostered) / np.bincount(day, flatter))[day]
+    on_duty = (flatter / asked[month])[:, None] * heads[day]
     shifts = np.maximum(np.column_stack([np.bincount(day, each) for each in on_duty.T]) / 16, 1).round().astype(int)
     attended = rng.binomial(shifts, 1 - centre.no_show)
     on_duty *= (attended / shifts / (1 - centre.no_show))[day] * rng.lognormal(0, 0.04, on_duty.shape)

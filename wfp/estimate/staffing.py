@@ -2,9 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import interpolate, optimize
 
-from wfp.estimate.precision import blocks, days_of, margin, short
+from wfp.estimate.precision import short
 from wfp.figure import Curve, Figure, Record
 from wfp.lp import Array
 from wfp.queueing import performance
@@ -23,51 +22,49 @@ class StaffingFunction(Record):
     """How many met the target."""
 
     def agents(self, load: Array) -> Array:
-        """Past the data, spare agents grow with the root of the load, and a shortfall in proportion to it."""
-        times, spare = np.maximum(load / self.most_load, 1), self.curve.y[-1] - self.most_load
-        beyond = load + spare * (np.sqrt(times) if spare > 0 else times)
-        return np.where(load > self.most_load, beyond, np.interp(load, self.curve.x, self.curve.y)) * (load > 0)
+        """Outside the data, spare agents go with the root of the load, and a shortfall in proportion to it."""
+        near = np.clip(load, self.curve.x[0], self.most_load)
+        spare = np.interp(near, self.curve.x, self.curve.y) - near
+        return load + spare * (load / near) ** np.where(spare > 0, 0.5, 1)
 
-    def notices(self, load: Array) -> list[str]:
-        """Says so if any of these loads is outside the data."""
-        if (most := float(np.max(load, initial=0))) <= self.most_load:
-            return []
-        return [
-            f"The staffing function was learned on loads up to {self.most_load:.1f} Erlangs, and the forecast reaches "
-            f"{most:.1f}. Beyond its data it follows the square-root rule."
-        ]
+
+def arrival_rate(calls: pd.Series) -> pd.Series:
+    """Calls by the start of their interval, with Poisson's share of their scatter taken out.
+
+    Erlang's formulas allow for that scatter themselves, and would count it twice if given the calls that came.
+    """
+    start = calls.index.to_series()
+    usual = calls.groupby([start.dt.day_of_week, start - start.dt.normalize()]).transform("mean")
+    day = pd.DataFrame({"calls": calls, "usual": usual}).groupby(start.dt.normalize()).transform("sum")
+    expected = (usual * day.calls / day.usual).fillna(0)
+    scatter = max(((calls - expected) ** 2).sum(), 1e-9)
+    return expected + (calls - expected) * np.sqrt(max(1 - expected.sum() / scatter, 0))
 
 
 def unlogged_absence(halves: pd.DataFrame, within_s: float, patience_s: float | None) -> Figure | None:
     """The share of online time that must have been lost, for Erlang's model to give the service that the log shows.
 
-    `halves` has start, calls, in_time, load, handle_s, agents (online) and busy.
+    `halves` has start, calls, in_time, load, handle_s, agents (online) and busy. The figure has no interval, since its
+    error is that of the model and not of the sample.
     """
+    from scipy import optimize
+
     if len(halves) < FEWEST_INTERVALS or not 0.02 < halves.in_time.sum() / halves.calls.sum() < 0.995:
         return None
-    block = pd.factorize(blocks(days_of(halves)))[0]
+    achieved = halves.in_time.sum() / halves.calls.sum()
 
-    def surplus(absence: float) -> Array:
-        agents = halves.agents.to_numpy() * (1 - absence)
-        service = performance(agents, halves.load, halves.handle_s, within_s, patience_s).service_level
-        return np.bincount(block, service * halves.calls - halves.in_time)
+    def surplus(absence: float) -> float:
+        got = performance(halves.agents * (1 - absence), halves.load, halves.handle_s, within_s, patience_s)
+        return np.average(got.service_level, weights=halves.load / halves.handle_s) - achieved
 
     # Time on calls cannot have been absence.
     most = float(np.clip(1 - halves.busy.sum() / halves.agents.sum(), 0, 0.6))
-    if surplus(0).sum() <= 0 or surplus(most).sum() >= 0:
-        absence = 0.0 if surplus(0).sum() <= 0 else most
-    else:
-        absence = optimize.brentq(lambda trial: surplus(trial).sum(), 0, most, xtol=1e-5)
-    errors = surplus(absence)
-    slope = max((errors.sum() - surplus(absence + 0.005).sum()) / 0.005, 1e-9)
-    half = margin(errors.std() * len(errors) / np.sqrt(max(len(errors) - 1, 1)) / slope, len(errors))
+    absence = 0.0 if surplus(0) <= 0 else most if surplus(most) >= 0 else optimize.brentq(surplus, 0, most, xtol=1e-5)
     return Figure(
         value=absence,
         source="inferred",
         basis=f"Unlogged wrap-up and short breaks: what reconciles the agents online in {len(halves):,} half-hours "
-        f"with the {halves.in_time.sum() / halves.calls.sum():.0%} of calls that they answered within {within_s:g} s.",
-        low=max(absence - half, 0),
-        high=min(absence + half, 1),
+        f"with the {achieved:.0%} of calls that they answered within {within_s:g} s.",
     )
 
 
@@ -76,16 +73,22 @@ def learn_staffing(load: Array, agents: Array, slack: Array) -> StaffingFunction
 
     Many of those intervals had agents to spare, so each band of load is then moved to where it was only just met.
     """
+    from scipy import interpolate, optimize
+
     met = slack >= 0
-    if met.sum() < FEWEST_INTERVALS or (most := float(np.quantile(load[met], 0.98))) <= 0:
+    if met.sum() < FEWEST_INTERVALS:
         return None
-    inside = load <= most
+    least, most = np.quantile(load[met], [0.02, 0.98])
+    if not 0 < least < 0.99 * most:
+        return None
+    inside = (least <= load) & (load <= most)
     load, agents, met, slack = (each[inside] for each in (load, agents, met, slack))
     knots = np.concatenate([[0, 0, 0], np.linspace(0, 1, 5), [1, 1, 1]])
 
     def steps(x: Array) -> Array:
         """Sums of B-splines from each one on: any mix of them with weights above zero rises."""
-        basis = interpolate.BSpline.design_matrix(np.sqrt(np.clip(x / most, 0, 1)), knots, 3).toarray()
+        unit = np.interp(np.sqrt(x), np.sqrt([least, most]), [0, 1])
+        basis = interpolate.BSpline.design_matrix(unit, knots, 3).toarray()
         return basis[:, ::-1].cumsum(axis=1)
 
     def rising(x: Array, y: Array, weights: Array) -> Array:
@@ -93,14 +96,14 @@ def learn_staffing(load: Array, agents: Array, slack: Array) -> StaffingFunction
 
     rises = rising(load[met], agents[met], (load[met] + 1) ** -0.25)
     spare = (agents - steps(load) @ rises) / np.sqrt(load)
-    band, shifts = np.minimum(load / most * _BANDS, _BANDS - 1).astype(int), np.zeros(len(load))
+    band, shifts = np.digitize(load, np.linspace(least, most, _BANDS + 1)[1:-1]), np.zeros(len(load))
     for each in np.unique(band):
         rows = np.flatnonzero(band == each)
         rows = rows[np.argsort(spare[rows])]
         enough = optimize.isotonic_regression(slack[rows] / load[rows], weights=load[rows]).x >= 0
         shifts[rows] = np.minimum(spare[rows[enough.argmax() if enough.any() else -1]], np.quantile(spare[rows], 0.98))
     rises = rising(load, steps(load) @ rises + shifts * np.sqrt(load), (load + 1) ** -0.25)
-    x = most * np.linspace(0, 1, 25) ** 2
+    x = np.linspace(*np.sqrt([least, most]), 25) ** 2
     y = steps(x) @ rises
     curve = Curve(name="staffing_function", x=short(x), y=short(y))
     return StaffingFunction(most_load=curve.x[-1], curve=curve, intervals=int(met.sum()))

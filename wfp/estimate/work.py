@@ -11,7 +11,7 @@ from wfp.config.model import Config
 from wfp.errors import InputError
 from wfp.estimate.additive import fit_additive
 from wfp.estimate.precision import Z90, blocks, chosen, days_of, ratio, recent, short
-from wfp.estimate.staffing import FEWEST_INTERVALS, StaffingFunction, learn_staffing, unlogged_absence
+from wfp.estimate.staffing import FEWEST_INTERVALS, StaffingFunction, arrival_rate, learn_staffing, unlogged_absence
 from wfp.estimate.states import shift_time
 from wfp.figure import Curve, Figure, Record
 from wfp.inputs.tables import HALF_HOUR_S, PROMPT_S, Calls, History
@@ -160,10 +160,10 @@ def _half_hours(calls: Calls, within_s: float, handle_s: float) -> pd.DataFrame:
     rows = recent(calls.counts[~calls.counts.whole_day], RECENT_DAYS)
     columns = ["calls", "answered", "handled", "handle_total_s", "wait_total_s"]
     sums = rows.groupby(rows.start.dt.floor(f"{length_s}s"))[columns].sum(min_count=1)
-    # A few calls' mean is mostly chance, so it is drawn towards the usual one.
-    handle = (sums.handle_total_s.fillna(0) + 3 * _PRIOR_CALLS * handle_s) / (sums.handled + 3 * _PRIOR_CALLS)
+    day = sums.groupby(sums.index.to_series().dt.normalize()).transform("sum")
+    handle = (day.handle_total_s + 3 * _PRIOR_CALLS * handle_s) / (day.handled + 3 * _PRIOR_CALLS)
     halves = sums[["calls"]].assign(
-        load=sums.calls * handle / length_s,
+        load=arrival_rate(sums.calls) * handle / length_s,
         handle_s=handle,
         wait_s=sums.wait_total_s / sums.answered.fillna(sums.calls).clip(lower=1),
     )
