@@ -130,6 +130,11 @@ TABLES = {
         "Date,Day,09:00,09:30,Total calls\n2026-03-09,Mon,1,2,3\n2026-03-10,Tue,3,-,3\n,,4,2,6\n",
         (6, None, None),
     ),
+    "merged queues, weekdays under the dates, and totals first": (
+        "Queue,Time,Total,2026-03-09,2026-03-10\n,,,Mon,Tue\n"
+        "A,09:00,3,1,2\n,09:30,3,1,2\nB,09:00,6,1,5\n,09:30,3,1,2\n",
+        (15, None, None),
+    ),
     "a grid of measures": (
         "Queue,,2026-03-09,2026-03-10\nA,Offered,10,30\n,AHT,100,200\nB,Offered,0,10\n,AHT,,300\n",
         (50, None, 200),
@@ -160,6 +165,7 @@ REFUSED = {
     "Date,Calls,AHT\n2026-03-09,5,3:00:00\n": "10,800.0 seconds",
     "Date,Calls\n13/03/2026,5\n03/14/2026,5\n": "day first and",
     "Date,Calls\n" + "".join(f"26-03-{day},5\n" for day in range(10, 17)): "begin with the year",
+    "Date,Time,Calls\n2026-03-09,12:30,5\n2026-03-09,1:00,5\n": "no AM or PM",
     "Date,Calls\n1975-03-09,5\n2026-03-10,5\n": "limit of 40 years",
     "Start,Status\n2026-03-09 09:00:07,Q7\n": 'whether "Q7" was answered',
     "Start,Puhelut,AHT\n"

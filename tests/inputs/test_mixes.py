@@ -12,7 +12,7 @@ from wfp.config.data import Data
 from wfp.errors import InputError
 from wfp.inputs.history import read_files, read_need
 
-MIXES = 12
+MIXES = 10
 by_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.__name__)
 
 

@@ -60,7 +60,11 @@ def _across(row: list[str], weekdays: bool) -> tuple[str, list[int]] | None:
         )
         if len(places) > 1 and places[0] > 0 and not numbers and not any(axes[: places[0]]):
             titled = len(places) == 2 and re.search(r":\s*$|^(from|period)", row[places[0] - 1], re.I)
-            return (axis, places) if 2 * len(places) >= sum(bool(c.strip()) for c in row) and not titled else None
+            return (
+                (axis, places)
+                if 2 * len(places) >= len([*filter(str.strip, row[places[0] :])]) and not titled
+                else None
+            )
     return None
 
 
@@ -97,7 +101,7 @@ def unpivot(sheet: Sheet, kinds: Sequence[Kind], before: int | None) -> Sheet | 
 def _cells(sheet: Sheet, line: int, header: list[str], axis: str, places: list[int]) -> Iterator[Row]:
     """A later header starts a new part of the grid, which the title above it may show to be of something else."""
     first, title, wanted, count = places[0], "", True, 0
-    width = max(len(row) for _, row in sheet.head)
+    width, above = max(len(row) for _, row in sheet.head), [""] * first
     for block in sheet.blocks(line, width):
         for number, row in zip(block.lines.tolist(), block.rows(), strict=True):
             if not any(map(_axis, row[:first])) and (again := _across(row, axis == "weekday")) and again[0] == axis:
@@ -106,10 +110,19 @@ def _cells(sheet: Sheet, line: int, header: list[str], axis: str, places: list[i
                     sheet.notices.append(f"the grid at line {number} is not of offered calls, and was not read.")
             elif not any(row[place].strip() for place in places):
                 title = " ".join(row).strip() or title
-            elif wanted:
-                yield from ((number, [*row[:first], header[place], row[place]]) for place in places)
+            elif wanted and not all(_axis(row[place]) == "weekday" for place in places):
+                above = _labels(row[:first], above)
+                yield from ((number, [*above, header[place], row[place]]) for place in places)
                 if (count := count + len(places)) > MOST_GRID_CELLS:
                     raise InputError(f"{sheet.name} is a grid of over {MOST_GRID_CELLS:,} cells, the limit. Split it.")
+
+
+def _labels(labels: list[str], above: list[str]) -> list[str]:
+    """A merged label is written once, to the left of those that change. A row with none is a total."""
+    first = next((side for side, label in enumerate(labels) if label.strip()), None)
+    if first is None:
+        return ["Total"] * len(labels) if any(above) else labels
+    return labels if re.match(TOTAL, labels[first], re.I) else [*above[:first], *labels[first:]]
 
 
 def _value(kinds: Sequence[Kind], title: str, axis: str, cells: list[str]) -> str:
@@ -132,6 +145,8 @@ def _side(name: str, cells: list[str], nameless: str) -> str:
     axis = max(("date", "time", "weekday"), key=axes.count)
     if axes.count(axis) > len(cells) / 2:
         return axis
+    if re.match(TOTAL, name, re.I):
+        return ""
     labels = list(dict.fromkeys(cells))[:50]
     if any(headed(measure, labels) for measure in _MEASURES) and not headed("queue", [name]):
         return "measure"
@@ -139,14 +154,12 @@ def _side(name: str, cells: list[str], nameless: str) -> str:
 
 
 def _by_measure(names: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """Rows labelled Offered, AHT and so on become columns. A label that is left empty is the one above."""
+    """Rows labelled Offered, AHT and so on become columns."""
     side = names.index("measure")
     measures = list(dict.fromkeys(row[side] for _, row in rows if row[side].strip()))[:50]
     wide: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
-    labels = [""] * (len(names) - 2)
     for line, row in rows:
-        labels = [cell or above for cell, above in zip(row, labels, strict=False)]
-        wide.setdefault((*labels[:side], *labels[side + 1 :], row[-2]), (line, {}))[1][row[side]] = row[-1]
+        wide.setdefault((*row[:side], *row[side + 1 : -1]), (line, {}))[1][row[side]] = row[-1]
     rows = [(line, [*key, *(given.get(each, "") for each in measures)]) for key, (line, given) in wide.items()]
     return [*names[:side], *names[side + 1 : -1], *measures], rows
 

@@ -173,7 +173,7 @@ def unknown_layout(sheet: Sheet, kinds: Sequence[Kind]) -> InputError:
     listed = ", ".join(f'"{cell[:40]}"' for cell in sample.header[:40] if cell)
     problem = f"no {' or '.join(name for name in needed if name not in found) or 'usual'} column was found"
     for at in headed("date", sample.header)[:1] if "date" not in found else ():
-        if texts := sample.texts(at):
+        if texts := [text for text in sample.texts(at) if not parse_day(text) >= 0]:
             problem = f'"{texts[0][:60]}" under "{sample.header[at]}" is not a date like 2026-03-09'
     return InputError(
         f"{sheet.name}: {problem}, and wfp needs {wants}. The columns are {listed}.\n"

@@ -67,8 +67,10 @@ def _calls(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
     if "outcome" in frame and (queued := words(frame.outcome, _OUTCOMES["waiting"])).any():
         wait = np.where(queued, np.nan_to_num(wait) + np.nan_to_num(handle), wait)  # A leg spent in the queue.
     handle, lines = np.where(answered, handle, np.nan), frame.line.to_numpy()
-    absurd = (handle < 0) | (handle > DAY_S) | (wait < 0) | (wait > DAY_S)
-    if 0 < absurd.sum() < len(absurd) / 2:  # When most are, the unit is wrong, and the mean will show it.
+    absurd, endless = (handle < 0) | (wait < 0) | (wait > DAY_S), handle > DAY_S
+    if endless.sum() < answered.sum() / 2:  # When most are, the unit is wrong, and the mean will show it.
+        absurd |= endless
+    if absurd.any():
         records.doubts.tally("calls of a negative length or over a day, counted without their times", lines[absurd])
         handle, wait = np.where(absurd, np.nan, handle), np.where(absurd, np.nan, wait)
     records.doubts.tally("calls of over three hours, kept as they are", lines[handle > LONG_CALL_S])

@@ -116,7 +116,7 @@ class Measures:
             return said
         seconds, counts = np.asarray(seconds), np.asarray(counts)
         both = (seconds > 0) & (counts > 0)
-        total = bool(both.sum() > 2 and np.log(seconds[both] / counts[both]).std() < np.log(seconds[both]).std())
+        total = bool(both.sum() > 1 and np.log(seconds[both] / counts[both]).std() < np.log(seconds[both]).std())
         if total:
             self._doubts.note(f'"{self._match.title(name)}" grows with the calls, so it was read as a sum.')
         return total

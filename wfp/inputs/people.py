@@ -24,7 +24,7 @@ _EXCUSED = r"(annual |on |paid )?leave|holiday|vacation|(day )?off|training|pto|
 
 
 def stamps(seconds: pd.Series) -> pd.Series:
-    return pd.to_datetime(seconds, unit="s").astype("M8[s]")
+    return pd.Series(seconds.to_numpy(float).astype("M8[s]"), seconds.index)
 
 
 def texts(frame: pd.DataFrame, name: str, default: str = "") -> pd.Series:

@@ -210,7 +210,7 @@ def _dotted(plain: pa.Array, value: Array) -> bool:
 def _numbered_clock(value: Array) -> Array:
     """Excel's fractions of a day, hours, or the likes of 930."""
     most = np.nanmax(value, initial=0)
-    if most <= 1:
+    if most <= 1 and (value % 1 > 0).any():
         return np.round(value * DAY_S)
     if most <= 24:
         return np.round(value * 3600)

@@ -45,6 +45,8 @@ class Times:
         if "time" in read:
             faults["time"] = np.isnan(timed.clock)
             day = self._carried(day, ~has_date & ~faults["time"], block)
+        if "time" in read and not self._match.log:
+            self._question_clock(day, clock, block)
         start = day + clock
         columns = {"start": self._local(start, timed, "time" if "time" in read else "date")}
         if self._match.layout.legs and "time" not in read:
@@ -67,6 +69,12 @@ class Times:
                 moment[(moment < DAY_S) | (moment >= LAST_S - 2 * 366 * DAY_S)] = np.nan
             columns[name], faults[name] = self._local(moment, stamps, name), unread
         return columns, faults
+
+    def _question_clock(self, day: Array, clock: Array, block: Block) -> None:
+        hour = clock // 3600
+        if hour.max() == 12 and (wraps := (hour[:-1] == 12) & (hour[1:] == 1) & (day[:-1] == day[1:])).any():
+            place = self._match.place(self._sheet, "time", int(block.lines[1:][wraps][0]))
+            raise InputError(f"{place}: 1 o'clock follows 12, with no AM or PM. Write 13:00 or 1:00 PM.")
 
     def _carried(self, values: Array, blank: Mask, block: Block) -> Array:
         """A merged cell has its value in its first row only."""

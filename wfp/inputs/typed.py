@@ -1,7 +1,10 @@
 """Workbooks, Parquet and DataFrames, whose cells have types, as sheets of text."""
 
 import io
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
@@ -12,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from wfp.errors import InputError
+from wfp.inputs import unbook
 from wfp.inputs.sheets import BLOCK_ROWS, HEAD_ROWS, Block, Sheet, check_width, sheet_of
 from wfp.inputs.sources import ZIP, Source, damage_named
 
@@ -36,19 +40,14 @@ def _cell(value: Any) -> str:
 
 
 def workbook_sheets(source: Source) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
-
     content, sheets = source.whole(), []
     if content.startswith(ZIP):
         _check_extent(source.name, content)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        tables = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except (KeyboardInterrupt, MemoryError):
-        raise
-    except BaseException as error:  # A panic in the reader is no Exception.
-        raise InputError(f"{source.name} is damaged or has a password ({error}). Save it again, as xlsx.") from None
-    for name, table in tables.items():
+    run = subprocess.run([sys.executable, "-P", unbook.__file__], input=content, capture_output=True, check=False)
+    if run.returncode:
+        cause = run.stderr.decode(errors="replace").strip().rpartition("\n")[2].rpartition("Error: ")[2][:100]
+        raise InputError(f"{source.name} is damaged or has a password ({cause}). Save it again, as xlsx.")
+    for name, table in pickle.loads(run.stdout).items():
         rows = [
             (line, [_cell(value) for value in row]) for line, row in enumerate(table, 1) if row.count("") < len(row)
         ]
