@@ -42,6 +42,8 @@ class DemandFit(Record):
     last_residual: float
     carry: float
     """The share of a day's residual that is still there the next day."""
+    freak_share: float
+    """The share of days that were freaks or broken off, which the spreads leave out."""
     profile: Profile | None
     """None if the history has no times."""
     queues: QueueMix
@@ -119,6 +121,7 @@ def fit_demand(calls: Calls, calendar: Calendar, interval_s: int) -> DemandFit:
         level=level,
         last_residual=last_residual,
         carry=carry,
+        freak_share=(odd | broken).sum() / (is_open & ~missing).sum(),
         profile=profile,
         queues=_queues(counts, first, weekday, sound, slot_s),
         evidence=evidence,
@@ -153,7 +156,7 @@ def _broken_days(table: Array, weekday: np.ndarray, dates: Dates) -> Mask:
         lost = max((shares[at, start:end].sum() for start, end in runs(table[at] == 0)), default=0)
         broken[at] = lost > 0.1 and table[at].sum() * -np.log(max(1 - lost, 1e-9)) > 2 * SURE_CALLS
     # Where that is common it is no accident: the hours were different then.
-    rare = by_weekday(broken * 1.0, weekday) <= np.maximum(0.15 * by_weekday(table.any(axis=1) * 1.0, weekday), 1)
+    rare = np.bincount(weekday, broken, 7) <= np.maximum(0.15 * np.bincount(weekday, table.any(axis=1), 7), 1)
     return broken & rare[weekday]
 
 

@@ -98,9 +98,10 @@ def level_findings(level: LevelModel) -> list[Finding]:
     if level.seasonal:
         wave = level.season(weeks)
         values, height = values - wave, np.ptp(wave[-52:])
+        season: tuple[bool | None, str]
         season = bool(height > 0.1), f"The busiest time of year is {np.expm1(height):.0%} above the quietest."
     else:
-        season = None, f"It takes {SEASON_WEEKS} weeks of history to tell, and there are {len(weeks)}."  # type: ignore[assignment]
+        season = None, f"It takes {SEASON_WEEKS} weeks of history to tell, and there are {len(weeks)}."
 
     # The change between the halves of the last two years, against what passing swings alone would make of it.
     recent = weeks > -2 * YEAR_WEEKS

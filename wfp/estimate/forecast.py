@@ -1,11 +1,9 @@
 """The calls to come, from the fitted model and from what the planner knows."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from wfp import units
 from wfp.calendar import Calendar
@@ -16,75 +14,17 @@ from wfp.estimate.demand_calendar import Dates, describe_dates
 from wfp.estimate.demand_evidence import DemandEvidence
 from wfp.estimate.demand_level import assumed_level
 from wfp.estimate.demand_profile import by_minute, given_rates, ratio, shares_of
+from wfp.estimate.forecast_result import Errors, Forecast
 from wfp.estimate.forecast_totals import ALL, Total, carry_totals, meet_totals, own_totals
 from wfp.estimate.opening import Array
 from wfp.units import DAY_S
 
+MOST_TOTALS_YEARS = 20
 ASSUMED_LEVEL_SD = 0.15
 ASSUMED_DAY_SD = 0.1
 ASSUMED_INTERVAL_SD = 0.1
 ASSUMED_WEEK = (1.15, 1.05, 1, 0.95, 0.9, 0.6, 0.5)
 PROFILE_ASSUMED = "The calls' spread over the day is assumed. Set demand.profile, or give a history with times."
-
-
-@dataclass(frozen=True)
-class Errors:
-    """The parts of the forecast's log error."""
-
-    weeks: Array
-    """[day, week]: how each day's level is read off the weekly ones."""
-    level: Array
-    """[week, week]: their covariance."""
-    day: Array
-    """[day]: the variance that is the day's own."""
-    queue: Array
-    """[queue]: the variance of its share."""
-    clumping: float
-    interval: float
-
-    @property
-    def level_by_day(self) -> Array:
-        return ((self.weeks @ self.level) * self.weeks).sum(axis=1)
-
-
-@dataclass(frozen=True)
-class Forecast:
-    first: date
-    interval_s: int
-    queues: tuple[str, ...]
-    calls: Array
-    """[day, interval, queue]: the mean, and 0 while closed."""
-    handle_factor: Array
-    """[day]: dated changes in handle time."""
-    day_spread: float
-    """The sd of a day's log error about its month's level."""
-    interval_spread: float
-    """The sd of an interval's log error about its day, beyond Poisson."""
-    errors: Errors
-    evidence: DemandEvidence
-    notices: list[str]
-
-    def level_error(self, edges: list[date]) -> tuple[Array, Array]:
-        """[period]: the relative sd of each period's total, and its correlation with the period before."""
-        daily, day = self.calls.sum(axis=(1, 2)), np.arange(len(self.calls))
-        ends = np.array([(edge - self.first).days for edge in edges])[:, None]
-        shares = shares_of(((day >= ends[:-1]) & (day < ends[1:])) * (daily + 1e-9))
-        weeks = shares @ self.errors.weeks
-        covariance = weeks @ self.errors.level @ weeks.T + np.diag(shares**2 @ self.errors.day)
-        sd = np.sqrt(covariance.diagonal())
-        return sd, np.r_[0, ratio(covariance.diagonal(1), sd[1:] * sd[:-1])]
-
-    def band(self, calls: Array) -> tuple[Array, Array]:
-        """The 90% band of counts with these means: `self.calls`, or its sum over intervals or queues, in three axes."""
-        errors, whole_days = self.errors, calls.shape[1] == 1
-        log_variance = (errors.level_by_day + errors.day)[:, None, None] + (0 if whole_days else errors.interval)
-        log_variance = log_variance + (errors.queue if calls.shape[2] > 1 else 0)
-        # A gamma with the count's mean and variance, rounded, is close to its negative binomial.
-        scale = (1 if whole_days else errors.clumping) + calls * np.expm1(log_variance)
-        low, high = np.zeros((2, *calls.shape))
-        for bound, chance in ((low, 0.05), (high, 0.95)):
-            bound[calls > 0] = special.gammaincinv((calls / scale)[calls > 0], chance) * scale[calls > 0]
-        return np.minimum(low.round(), np.floor(calls)), np.maximum(high.round(), np.ceil(calls.round(2)))
 
 
 def forecast_demand(
@@ -107,6 +47,11 @@ def forecast_demand(
     # A total is shared over all its days, also those outside the days asked for.
     start = min([first, *(total.start for total in own)])
     span = (max([end, *(total.end for total in own)]) - start).days
+    if span > days + MOST_TOTALS_YEARS * 366:
+        raise InputError(
+            f"Your own totals and the plan run from {start} to {start + timedelta(span)}, which is more than "
+            f"{MOST_TOTALS_YEARS} years beyond the plan. Check the dates."
+        )
     asked = slice((first - start).days, (end - start).days)
     weekday, ahead = (start.weekday() + np.arange(span)) % 7, (start - origin).days + np.arange(span)
 
@@ -146,6 +91,7 @@ def forecast_demand(
         np.array([spreads.get(name, ASSUMED_LEVEL_SD) for name in queues]) ** 2,
         profile.clumping if profile else 1,
         (profile.spread if profile else ASSUMED_INTERVAL_SD) ** 2,
+        fit.freak_share if fit else 0,
     )
     if not profile and settings.profile is None:
         notices.append(PROFILE_ASSUMED)

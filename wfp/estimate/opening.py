@@ -44,8 +44,9 @@ def centre_calendar(calls: Calls | None, settings: CalendarSettings) -> tuple[Ca
         weeks = _recent(calls.counts[~calls.counts.whole_day], slot_s, settings)
         hours = tuple(tuple((a * slot_s, b * slot_s) for a, b in runs(day)) for day in _open_slots(weeks))
         basis = f"from the calls of the last {len(weeks)} weeks"
-    calendar = Calendar(hours, settings.holidays, _closed_holidays(calls, hours, settings), frozenset(settings.closed))
-    return calendar, f"Open {hours_text(hours)} ({basis})."
+    closed, remark = _closed_holidays(calls, hours, settings)
+    calendar = Calendar(hours, settings.holidays, closed, frozenset(settings.closed))
+    return calendar, f"Open {hours_text(hours)} ({basis}).{remark}"
 
 
 def hours_text(hours: Hours) -> str:
@@ -116,25 +117,37 @@ def _open_weekdays(weeks: Array) -> Mask:
     return found[:, 0] if found.any() else rate[:, 0] > 0
 
 
+def _common_slots(days: Array) -> Mask:
+    """[slot]: the hours of all open days taken together, from calls by [day, slot]."""
+    common, pooled = _in_use(days[:, None])[0][0], np.nansum(days, axis=0)
+    common = common if common.any() else pooled > 0
+    turn, rim = int(common.argmax()), len(common) // 24
+    for start, end in runs(~np.roll(common, -turn)):
+        around = (np.arange(start - 1, end + 1) + turn) % len(common)
+        gap, beside = around[1:-1], pooled[around[[0, -1]]].min()
+        if len(gap) <= 4 * rim:
+            common[gap] = len(gap) * beside < 2 * SURE_CALLS or pooled[gap].mean() > beside / 4
+        else:  # A night is open if a trickle of calls runs all through it.
+            core = pooled[gap[rim:-rim]]
+            common[gap] = (core > 0).mean() > 0.5 and core.mean() > STRAY / 5 * (pooled @ pooled) / pooled.sum()
+    return common
+
+
 def _open_slots(weeks: Array) -> Mask:
     """[weekday, slot]. A weekday follows the others wherever it has too few calls to show that it differs."""
     (found, rate), weekdays = _in_use(weeks), _open_weekdays(weeks)
-    counts, days = np.nansum(weeks, axis=0), weeks[:, weekdays].reshape(-1, 1, weeks.shape[2])
-    common, pooled = _in_use(days)[0][0], counts[weekdays].sum(axis=0)
-    common = common if common.any() else pooled > 0
-    for start, end in runs(~common):
-        if start > 0 and end < len(common) and (end - start) * min(pooled[start - 1], pooled[end]) < 2 * SURE_CALLS:
-            common[start:end] = True
-    hour = len(common) // 24
-    night = ~np.any([np.roll(common, step) for step in range(-hour, hour + 1)], axis=0)
-    if (np.nansum(days[:, 0, night], axis=1) > 0).mean() > 0.4:
-        common[:] = True
+    counts = np.nansum(weeks, axis=0)
+    common, pooled = _common_slots(weeks[:, weekdays].reshape(-1, weeks.shape[2])), counts[weekdays].sum(axis=0)
     for day in np.flatnonzero(weekdays):
         own = found[day] if found[day].sum() > 2 else common
         due = pooled * counts[day, own].sum() / max(pooled[own].sum(), 1)
         for start, end in runs(common & ~found[day]):
             expected = due[start:end].sum()
-            found[day, start:end] = expected < SURE_CALLS or counts[day, start:end].sum() > expected / 4
+            # There are many places for a chance hole in the middle of a day, so one there needs more proof.
+            inside = found[day, :start].any() and found[day, end:].any()
+            found[day, start:end] = (
+                expected < SURE_CALLS * (1 + inside + common.all()) or counts[day, start:end].sum() > expected / 4
+            )
     found &= weekdays[:, None]
     # Those who ring just before opening or after closing make a thin rim around the real hours.
     week, rate = found.ravel(), rate.ravel()
@@ -145,10 +158,10 @@ def _open_slots(weeks: Array) -> Mask:
     return week.reshape(7, -1) if week.any() else counts > 0
 
 
-def _closed_holidays(calls: Calls | None, hours: Hours, settings: CalendarSettings) -> frozenset[str]:
+def _closed_holidays(calls: Calls | None, hours: Hours, settings: CalendarSettings) -> tuple[frozenset[str], str]:
     """Each holiday as it last was. One not yet seen follows most others, or else is closed if any weekday is."""
     if not settings.holidays or settings.open_on_holidays:
-        return frozenset()
+        return frozenset(), ""
     closed: dict[str, bool] = {}
     if calls is not None and settings.open_on_holidays is None:
         first, last = (day.date() for day in calls.counts.start.agg(["min", "max"]))
@@ -165,4 +178,6 @@ def _closed_holidays(calls: Calls | None, hours: Hours, settings: CalendarSettin
     # 28 years bring every holiday round to every weekday, and so show all the names that it goes by.
     since = 2020 if calls is None else calls.counts.start.max().year - 5
     names = {name for year in range(since, since + 28) for name in public_holidays(settings.holidays, year).values()}
-    return frozenset(name for name in names if closed.get(holiday_family(name), unseen))
+    guessed = settings.open_on_holidays is None and {holiday_family(name) for name in names} - set(closed)
+    remark = f" Holidays that the data does not show are taken as {'closed' if unseen else 'open'}." if guessed else ""
+    return frozenset(name for name in names if closed.get(holiday_family(name), unseen)), remark
