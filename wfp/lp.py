@@ -16,6 +16,7 @@ class LinearProgram:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("solver", "simplex")
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up after a change.
         costs = np.asarray(cost, dtype=float)
         self._highs.addVars(costs.size, _full(lower, costs.size), _full(upper, costs.size))
         self._highs.changeColsCost(costs.size, np.arange(costs.size, dtype=np.int32), costs)
@@ -40,6 +41,12 @@ class LinearProgram:
 
     def bound_columns(self, columns: NDArray[np.int32], lower: Array, upper: Array) -> None:
         self._highs.changeColsBounds(columns.size, columns, lower, upper)
+
+    def basis(self) -> highspy.HighsBasis:
+        return self._highs.getBasis()
+
+    def start_from(self, basis: highspy.HighsBasis) -> None:
+        self._highs.setBasis(basis)
 
     def solve(self) -> float:
         """The least cost."""

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wfp.hiring.choice import Choice
-from wfp.hiring.futures import Future, follow, sample_futures
+from wfp.hiring.futures import Future, sample_futures
 from wfp.hiring.program import Model, Program
 from wfp.hiring.rules import MeanFlow
 from wfp.lp import Array
 from wfp.progress import Progress, silent
 
-_ROUND = 12
-"""Passes between two measurements of the gap."""
+_BATCH, _BATCHES = 4, 4
+"""Passes that go back together, and such batches between two measurements of the gap."""
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,7 @@ class Dynamic:
             self._states.append(np.flatnonzero(transition[self._states[-1]].any(axis=0)))
         for period, states in enumerate(self._states):
             self._programs |= {(period, int(state)): Program(model, range(period, period + 1)) for state in states}
-        # Without cuts the policy would hire nobody, so the first ones are made where the mean-flow plan goes.
-        self._improve(MeanFlow(model).choice(0, demand.start, model.start).program.positions())
+        self._improve(self._first_guesses())
 
     def choice(self, period: int, demand: int, state: Array, whole: bool = False) -> Choice:
         program = self._programs[period, demand]
@@ -57,36 +56,33 @@ class Dynamic:
         return Choice(program, state, factors, program.lower, program.upper)
 
     def train(
-        self, gap: float, rng: np.random.Generator, most: int = 300, paths: int = 16, progress: Progress = silent
+        self,
+        gap: float,
+        rng: np.random.Generator,
+        most: int = 400,
+        paths: int = 16,
+        whole: bool = False,
+        progress: Progress = silent,
     ) -> Bound:
-        """Adds cuts until the gap is under `gap`, or for `most` passes. Then measures it on `paths` fresh futures."""
+        """Adds cuts until the gap on `paths` fresh futures is under `gap`, or for `most` passes.
+
+        With `whole`, some passes go in whole classes, which lead to states that fractions never do.
+        """
         problem, passes = self.model.problem, 0
         while True:
-            for index, future in enumerate(sample_futures(problem, _ROUND, rng)):
-                self.explore(future, look=index % 4 == 1)
-            passes += _ROUND
+            for batch in range(_BATCHES):
+                futures = sample_futures(problem, _BATCH, rng, flatten=batch % 2 == 0)
+                self._improve(
+                    np.array([self._explore(future, whole and at == 1, at == 0) for at, future in enumerate(futures)])
+                )
+            passes += _BATCHES * _BATCH
             progress("Solving the dynamic program", passes, most)
-            # A glance at three paths spares the full measurement while the gap is still wide.
-            if passes >= most or self.calculate_bound(sample_futures(problem, 3, rng), passes).gap <= 0.7 * gap:
+            # A glance at a few paths spares the full measurement while the gap is still wide.
+            if passes >= most or self.calculate_bound(sample_futures(problem, 4, rng)).gap <= 0.9 * gap:
                 bound = self.calculate_bound(sample_futures(problem, paths, rng), passes)
                 if passes >= most or bound.gap <= gap:
                     progress("Solving the dynamic program", most, most)
                     return bound
-
-    def explore(self, future: Future, whole: bool = False, start: Array | None = None, look: bool = True) -> None:
-        """One pass: forward along this future, then back with a cut for every demand state.
-
-        The operating cost is dear to evaluate, so without `look` the pass makes do with the cuts that it has.
-        """
-        state, positions = self.model.start if start is None else start, []
-        for period, (demand, flow) in enumerate(zip(future.demand, future.flow, strict=True)):
-            choice = self.choice(period, demand, state)
-            choice.program.take_cuts()
-            positions.append(choice.position(whole))
-            if look:
-                self.model.charge(period, positions[-1], choice.factors[0])
-            state = self.model.successors[period][flow] @ positions[-1]
-        self._improve(np.array(positions))
 
     def calculate_bound(self, futures: list[Future], iterations: int = 0) -> Bound:
         problem = self.model.problem
@@ -95,23 +91,53 @@ class Dynamic:
         lower = self.choice(0, problem.demand.start, self.model.start).best()[0]
         excess = np.zeros(len(futures))
         for index, future in enumerate(futures):
-            for period, position in enumerate(follow(self, future, whole=False)):
-                demand = future.demand[period]
-                choice = self.choice(period, demand, position[: len(self.model.start)])
+            state = self.model.start
+            for period, (demand, flow) in enumerate(zip(future.demand, future.flow, strict=True)):
+                choice = self.choice(period, demand, state)
+                value, position = choice.best()
                 cost = self.model.charge(period, position, choice.factors[0])[0]
                 if period + 1 < problem.periods:
                     cost += problem.discount * self._to_go(period, position, np.array([demand]))[0][0]
-                excess[index] += problem.discount**period * max(cost - choice.best()[0], 0)
+                excess[index] += problem.discount**period * max(cost - value, 0)
+                state = self.model.successors[period][flow] @ position
         error = excess.std(ddof=1) / np.sqrt(len(excess))
         return Bound(lower, lower + float(excess.mean()), float(error), iterations)
 
-    def _improve(self, positions: Array) -> None:
-        for period in reversed(range(len(positions) - 1)):
+    def _first_guesses(self) -> Array:
+        """[path, period, position]: the mean-flow plan, scaled over the range that demand may take.
+
+        Left to itself, a policy with few cuts hires too little, and spends many passes where no good one goes.
+        """
+        model, demand = self.model, self.model.problem.demand
+        plan = MeanFlow(model).choice(0, demand.start, model.start).program.positions()
+        for period, position in enumerate(plan):
+            for scale in (0.9, 1.04, 1.12):
+                model.charge(period, scale * position, 1.0)
+        reach = 0.4 * np.ptp(demand.factors, axis=1) + 0.06
+        return plan * np.maximum(1.04 + np.outer(np.linspace(-1, 1, 10), reach), 0.1)[..., None]
+
+    def _explore(self, future: Future, whole: bool, look: bool) -> Array:
+        """[period, position]. The operating cost is dear to evaluate, so only some passes `look` at it."""
+        state, positions = self.model.start, []
+        for period, (demand, flow) in enumerate(zip(future.demand, future.flow, strict=True)):
+            choice = self.choice(period, demand, state)
+            choice.program.take_cuts()
+            positions.append(choice.position(whole))
+            if look:
+                self.model.charge(period, positions[-1], choice.factors[0])
+            state = self.model.successors[period][flow] @ positions[-1]
+        return np.array(positions)
+
+    def _improve(self, paths: Array) -> None:
+        """Backwards, with a cut for every demand state at each path's position."""
+        for period in reversed(range(paths.shape[1] - 1)):
             for following in self._states[period + 1]:
                 self._programs[period + 1, following].take_cuts()
-            states = self._states[period]
-            for demand, value, slope in zip(states, *self._to_go(period, positions[period], states), strict=True):
-                self._programs[period, demand].add_cut(value, slope, positions[period])
+            states, positions = self._states[period], np.unique(paths[:, period], axis=0)
+            found = [self._to_go(period, position, states) for position in positions]
+            values, slopes = (np.stack(each, axis=1) for each in zip(*found, strict=True))
+            for demand, value, slope in zip(states, values, slopes, strict=True):
+                self._programs[period, demand].add_cuts(value, slope, positions)
 
     def _to_go(self, period: int, position: Array, demands: Array) -> tuple[Array, Array]:
         """The expected value of the next period's programs, and its slope, from each of these demand states."""

@@ -41,21 +41,25 @@ class Outcomes:
         return self.cost @ self.discount ** np.arange(self.cost.shape[1])
 
 
-def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> list[Future]:
-    """A Latin hypercube: in each period, the futures are spread evenly over what may happen."""
+def sample_futures(problem: Problem, count: int, rng: np.random.Generator, flatten: bool = False) -> list[Future]:
+    """A Latin hypercube: in each period, the futures are spread evenly over what may happen.
+
+    With `flatten`, rare demand states come more often than they should, which suits training.
+    """
     strata = np.tile(np.arange(count), (2, problem.periods, 1))
     for_flow, for_demand = (rng.permuted(strata, axis=2) + rng.random(strata.shape)) / count
     flows = (for_flow[..., None] > np.cumsum(problem.flows.chance)[:-1]).sum(axis=-1)
     states = np.full((problem.periods, count), problem.demand.start)
     for period in range(problem.periods - 1):
-        bounds = np.cumsum(problem.demand.transition[period][states[period]], axis=1)[:, :-1]
+        chances = problem.demand.transition[period][states[period]] ** (0.4 if flatten else 1)
+        bounds = np.cumsum(chances / chances.sum(axis=1, keepdims=True), axis=1)[:, :-1]
         states[period + 1] = (for_demand[period][:, None] > bounds).sum(axis=1)
     return [Future(*pair) for pair in zip(states.T, flows.T, strict=True)]
 
 
-def follow(rule: Rule, future: Future, whole: bool, start: Array | None = None) -> Array:
+def follow(rule: Rule, future: Future, whole: bool) -> Array:
     """[period, position]"""
-    state, positions = rule.model.start if start is None else start, []
+    state, positions = rule.model.start, []
     for period, (demand, flow) in enumerate(zip(future.demand, future.flow, strict=True)):
         positions.append(rule.choice(period, demand, state, whole).position(whole))
         state = rule.model.successors[period][flow] @ positions[-1]

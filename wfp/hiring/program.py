@@ -15,7 +15,7 @@ class Model:
 
     def __init__(self, problem: Problem, tolerance: float, surfaces: list[Surface] | None = None) -> None:
         flows, periods = problem.flows, range(problem.periods)
-        self.problem = problem
+        self.problem, self.tolerance = problem, tolerance
         self.start = first_state(problem)
         self.stages = [stage(problem, period) for period in periods]
         self.cash = [each.cash for each in self.stages]
@@ -66,6 +66,7 @@ class Program:
         self.model, self.window = model, window
         self._size, self._width = size, size + 2 + len(problem.limits)
         self._columns = len(window) * self._width + 1
+        self._ahead = np.zeros((1, size + 1))
         self._cuts_taken = [0] * len(window)
         self._given = np.array([*range(size), *range(size, self._columns - 1, self._width)], dtype=np.int32)
 
@@ -115,11 +116,18 @@ class Program:
                 self._lp.add_rows(self._rows(at, np.column_stack([-slopes, -new[:, -1], np.ones(len(new))])), 0)
         return found
 
-    def add_cut(self, value: float, slope: Array, position: Array) -> None:
-        """The cost-to-go is at least `value` at this position, and changes by at least `slope` away from it."""
-        row = self._rows(0, -slope[None] / self.model.unit)
-        row[0, -1] = 1
-        self._lp.add_rows(row, (value - slope @ position) / self.model.unit)
+    def add_cuts(self, values: Array, slopes: Array, positions: Array) -> None:
+        """The cost-to-go is at least each value at its position, and changes by at least its slope away from there.
+
+        A cut that says nothing new at its own position would only slow every later solve.
+        """
+        at_zero = values - (slopes * positions).sum(axis=1)
+        known = (positions @ self._ahead[:, :-1].T + self._ahead[:, -1]).max(axis=1)
+        if (new := values - known > self.model.tolerance * self.model.unit / 10).any():
+            self._ahead = np.vstack([self._ahead, np.column_stack([slopes, at_zero])[new]])
+            rows = self._rows(0, -slopes[new] / self.model.unit)
+            rows[:, -1] = 1
+            self._lp.add_rows(rows, at_zero[new] / self.model.unit)
 
     def solve(self, state: Array, factors: Array, lower: Array | None = None, upper: Array | None = None) -> float:
         """The least cost from this state. `lower` and `upper` replace the bounds on the first period's decisions."""

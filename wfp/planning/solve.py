@@ -69,10 +69,7 @@ def model_of(centre: Centre, problem: Problem) -> Model:
 def trained(centre: Centre, model: Model, progress: Progress = silent) -> tuple[Dynamic, Bound]:
     config, policy = centre.config, Dynamic(model)
     rng = np.random.default_rng([config.seed, 0])
-    # Whole classes and the table of decisions lead to states that the fractional policy never sees.
-    for scale, future in zip((0.85, 1.15, 1, 1), sample_futures(model.problem, 4, rng), strict=True):
-        policy.explore(future, config.recruiting.whole_people, model.start * scale)
-    return policy, policy.train(config.solver.gap, rng, progress=progress)
+    return policy, policy.train(config.solver.gap, rng, whole=config.recruiting.whole_people, progress=progress)
 
 
 def solve(centre: Centre, progress: Progress = silent) -> Solution:
@@ -83,7 +80,7 @@ def solve(centre: Centre, progress: Progress = silent) -> Solution:
     dynamic, bound = trained(centre, model, progress)
     rules: dict[str, Rule] = {"dynamic": dynamic, "mean_flow": MeanFlow(model), "myopic": Myopic(model)}
     if solver.safety:
-        safer = Model(with_margin(model.problem, solver.safety), 0, model.surfaces)
+        safer = Model(with_margin(model.problem, solver.safety), model.tolerance, model.surfaces)
         simple = {"mean_flow": MeanFlow, "myopic": Myopic}.get(solver.rule)
         rules["safer"] = simple(safer) if simple else trained(centre, safer, progress)[0]
     return Solution(centre, work, model, bound, rules)

@@ -14,6 +14,7 @@ A person on a shift is speed (1 - no-show) (1 - absence) of an agent. Only the f
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -106,6 +107,7 @@ class WeekProgram:
         upper = [np.full(len(cost), np.inf) for cost in costs]
         upper[3] = need[:, 0] * terms.outsource_cap * (terms.outsource is not None and terms.pools[0] == 0)
         self._ends = np.cumsum([len(cost) for cost in costs])[:-1]
+        self._solved, self._bases = list[Array](), list[Any]()
         self._weights = np.tile(weights, pools)
         self._lp = LinearProgram(np.concatenate(costs) / self._unit, 0, np.concatenate(upper))
         self._lp.add_rows(sparse.block_array(rows), np.concatenate([need.T.ravel(), np.zeros(9 * levels)]))
@@ -113,7 +115,13 @@ class WeekProgram:
     def price(self, staff: Array) -> tuple[float, Array, float]:
         """The cost, its slope, and the part of it that is the price of uncovered hours."""
         self._lp.bound_columns(np.arange(len(staff), dtype=np.int32), staff, staff)
+        if self._solved:  # The basis of the nearest staff so far is the fewest pivots away.
+            nearest = np.abs((np.array(self._solved) - staff) @ self._able.T).sum(axis=1).argmin()
+            if nearest != len(self._solved) - 1:
+                self._lp.start_from(self._bases[nearest])
         value = self._lp.solve() * self._unit
+        self._solved.append(staff.copy())
+        self._bases.append(self._lp.basis())
         unmet = self.terms.uncovered * self._lp.values()[self._ends[-1] :] @ self._weights
         return value, self._lp.slopes()[: len(staff)] * self._unit, unmet
 
@@ -173,7 +181,7 @@ class PeriodCost:
         return np.array([self._alike(pool, mix, ramp)._least_heads(short) for pool in range(len(self.terms.pools))])
 
     def _alike(self, pool: int, mix: Array, ramp: Array | float) -> "PeriodCost":
-        """One pool and one level, its mean. The cost is then the hours uncovered."""
+        """One pool and one level, its mean. All that costs anything is then the hours uncovered."""
         able = np.arange(len(mix)) >= self.terms.pools[pool]
         heads = mix * able if (mix * ramp * able).sum() > 1e-6 else able * 1.0
         share = heads * self.terms.hours / (heads @ self.terms.hours)
@@ -185,7 +193,7 @@ class PeriodCost:
             speed=np.array([max(share @ (self.terms.speed * ramp), 0.01)]),
             overtime_cap=0,
             outsource=None,
-            uncovered=1,
+            uncovered=1000,
         )
         reached = self.shifts.cover.any(axis=1)[:, None]
         weeks = [replace(w, need=w.need[:, [pool]] * reached, absence=w.absence @ share[:, None]) for w in self.weeks]
@@ -199,8 +207,8 @@ class PeriodCost:
             return 0.0
         heads = (1 - short) * hours / (terms.hours * terms.speed * self.length) / 2
         for _ in range(50):
-            _, slope, uncovered = self.price(heads)
-            if uncovered - short * hours < 1e-5 * hours or slope[0] > -1e-9:
+            _, slope, uncovered = (each / terms.uncovered for each in self.price(heads))
+            if uncovered - short * hours < 1e-5 * hours or slope > -1e-4:
                 break
             heads -= (uncovered - short * hours) / slope
         return float(heads[0])
