@@ -37,6 +37,9 @@ def layout(pages, folder):
 
 @pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
 def test_no_label_is_clipped_or_overlaps_on_a_phone_or_a_desk(folder, backtest, comparison, simulation, tmp_path):
+    busy = comparison.scenarios[1]
+    more = [busy.model_copy(update={"name": name}) for name in ("客服中心" * 8, "recruiting.lead_time_" * 5)]
+    comparison = comparison.model_copy(update={"scenarios": comparison.scenarios + more})
     pages = [
         folder / "report.html",
         *(wfp.write_report(each, tmp_path)[0] for each in (backtest, comparison, simulation)),

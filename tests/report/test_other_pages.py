@@ -31,7 +31,7 @@ def test_a_backtest_that_wfp_loses_says_so(backtest):
 
 def test_a_comparison_shows_differences_failures_and_sensitivity(comparison, tmp_path, read_page):
     page = read_page(wfp.write_report(comparison, tmp_path)[0])
-    assert '"busy" costs EUR 9,000 more than "base"' in page.text
+    assert '"busy" costs EUR 9,000 more than "base" on average' in page.text
     assert "No such key." in page.text
     assert [row[:2] for row in page.tables["scenarios"][1:]] == [["base", "100,000"], ["busy", "109,000"]]
     assert page.tables["sensitivity"][1] == ["Calls", "10.0%", "\u22128,000", "9,000"]

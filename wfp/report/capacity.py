@@ -17,8 +17,9 @@ ARITHMETIC = (
 )
 TERMS = (
     "Speed is what the mean person counts for, newcomers included. Schedule inefficiency is time lost because shifts "
-    "do not fit the day and the busiest week sets the heads. Heads are fractions because leavers are expected numbers. "
-    "People at work are counted after joiners arrive and before leavers go. "
+    "do not fit the day and quiet weeks cannot lend hours to busy ones. "
+    "The heads needed would cover 99% of the net need without overtime. Heads are fractions because leavers are "
+    "expected numbers. People at work are counted after joiners arrive and before leavers go. "
     "Short means that more than 1% of the net need goes uncovered."
 )
 

@@ -3,6 +3,7 @@
 from wfp.planning.results import Comparison, Outlook
 from wfp.report import formats as f
 from wfp.report.axes import date_axis, number_axis
+from wfp.report.curves import MOST_LINES
 from wfp.report.parts import DARK, Chart, Column, KeyFigure, Lane, Lanes, Page, Plot, Section, Series, Span, Table, Text
 from wfp.report.sources import notices
 
@@ -28,7 +29,7 @@ def page(result: Comparison) -> Page:
         [*figures, Text(_lever(result), "What matters most."), *failures],
         [
             Section(
-                "Scenarios", [_extras(result, planned), _table(result, planned), *_heads(planned), _changes(result)]
+                "Scenarios", [_extras(result, planned), *_tables(result, planned), *_heads(planned), _changes(result)]
             ),
             Section("Which assumptions matter", _sensitivity(result)),
             Section("Notes", notices(result.notices)),
@@ -49,16 +50,17 @@ def _headline(result: Comparison, planned: Planned) -> str:
     if abs(extra) < 0.5:
         return "The scenarios all cost the same"
     way = "more" if extra > 0 else "less"
-    return f'"{name}" costs {f.money(abs(extra), result.currency)} {way} than "{planned[0][0]}"'
+    return f'"{name}" costs {f.money(abs(extra), result.currency)} {way} than "{planned[0][0]}" on average'
 
 
 def _lever(result: Comparison) -> str:
     if not result.sensitivity:
         return ""
     top = result.sensitivity[0]
-    lower, higher = (f.signed(f.rough(each)) for each in (top.lower, top.higher))
-    changes = f.in_currency("changes the cost", result.currency)
-    return f"{f.capital(top.name)}: {f.percent(top.step)} higher {changes} by {higher}, and as much lower by {lower}."
+    lower, higher = (
+        f"{'adds' if each > 0 else 'saves'} {f.money(abs(each), result.currency)}" for each in (top.lower, top.higher)
+    )
+    return f"{f.capital(top.name)}: {f.percent(top.step)} more {higher}, and {f.percent(top.step)} less {lower}."
 
 
 def _extras(result: Comparison, planned: Planned) -> Lanes:
@@ -67,7 +69,7 @@ def _extras(result: Comparison, planned: Planned) -> Lanes:
     first = planned[0][0] if planned else ""
     return Lanes(
         f'{dearer or "None"} of the {len(extras)} other scenarios cost{"s" * (dearer < 2)} more than "{first}"',
-        number_axis(f.in_currency("Difference in cost", result.currency), [0, *(extra for _, extra in extras)]),
+        number_axis(f.in_currency("Mean difference in cost", result.currency), [0, *(extra for _, extra in extras)]),
         [
             Lane(name, [Span(0, extra, int(extra > 0))], f.signed(f.rough(extra)))
             for name, extra in extras
@@ -76,30 +78,35 @@ def _extras(result: Comparison, planned: Planned) -> Lanes:
     )
 
 
-def _table(result: Comparison, planned: Planned) -> Table:
+def _tables(result: Comparison, planned: Planned) -> list[Table]:
     outlooks = [each for _, each in planned]
     extras = [each.extra for each in outlooks]
     names = Column("Scenario", [name for name, _ in planned])
-    columns = [
+    costs = [
         Column("Cost", [each.cost for each in outlooks], "estimate"),
         Column("Low", [each.band.low for each in outlooks], "estimate"),
         Column("High", [each.band.high for each in outlooks], "estimate"),
-        Column("Difference", [each.value if each else None for each in extras], "estimate"),
+        Column("Mean difference", [each.value if each else None for each in extras], "estimate"),
         Column("Give or take", [f.margin(each) if each else None for each in extras], "estimate"),
+    ]
+    people = [
         Column("Recruit now", [each.first_recruits for each in outlooks], "people"),
-        Column("In all", [each.recruits for each in outlooks], "people"),
+        Column("Recruits in all", [each.recruits for each in outlooks], "people"),
         Column("Service", [each.service_level for each in outlooks], "share"),
         Column("Uncovered hours", [each.uncovered_hours for each in outlooks], "hours"),
-        Column("Chance short", [each.chance_short for each in outlooks], "share"),
+        Column("Worst chance short", [each.chance_short for each in outlooks], "share"),
     ]
     note = (
-        "Cost is cash along the expected future; low to high holds 9 futures in 10. The difference is the mean against "
-        "the first scenario on the same futures, with its 90% interval. Service is the share of offered calls answered "
-        "in time. The chance of being short of people is for the worst period."
+        "Cost is cash along the one expected future; low to high holds 9 futures in 10. The difference from the first "
+        "scenario is the mean over all the futures, with its 90% interval, so it is the surer guide to which is dearer."
     )
-    title = f.in_currency("Side by side", result.currency)
-    plot = Plot("Cost by scenario", f.in_currency("Cost", result.currency), [1])
-    return Table("scenarios", title, [names, *columns], note, in_terminal=True, plot=plot)
+    terms = "Service is the share of offered calls answered in time. The chance of being short is the worst period's."
+    title = f.in_currency("Cost by scenario", result.currency)
+    plot = Plot(title, f.in_currency("Cost", result.currency), [1])
+    return [
+        Table("scenarios", title, [names, *costs], note, in_terminal=True, plot=plot),
+        Table("service", "People and service", [names, *people], terms, in_terminal=True),
+    ]
 
 
 def _heads(planned: Planned) -> list[Chart]:
@@ -107,13 +114,16 @@ def _heads(planned: Planned) -> list[Chart]:
         return []
     series = [
         Series(name, [start.toordinal() for start in each.starts], each.at_work, ink=index - 1 if index else DARK)
-        for index, (name, each) in enumerate(planned)
+        for index, (name, each) in enumerate(planned[:MOST_LINES])
     ]
     days = [day for each in series for day in each.x]
     ends = " to ".join(dict.fromkeys(f.number(end(each.at_work[-1] for _, each in planned)) for end in (min, max)))
     margin = 1 if min(days) == max(days) else 0
     axis = date_axis(min(days) - margin, max(days) + margin)
-    return [Chart(f"The last period has {ends} people at work", axis, "People at work", series, from_zero=False)]
+    note = f"The first {MOST_LINES} scenarios are drawn." * (len(planned) > MOST_LINES)
+    return [
+        Chart(f"The last period has {ends} people at work", axis, "People at work", series, note=note, from_zero=False)
+    ]
 
 
 def _changes(result: Comparison) -> Table:

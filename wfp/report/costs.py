@@ -9,6 +9,7 @@ from wfp.report.parts import DARK, Chart, Column, Lane, Lanes, Plot, Section, Se
 from wfp.report.rules import rule_name, rules_explained
 
 ITEMS = ("wages", "recruiting", "training", "premiums", "overtime", "outsourcing", "promotions", "redundancies")
+BUDGETS_SHOWN = 24
 BUDGETED = ("wages", "recruiting", "training", "promotions", "redundancies")
 
 
@@ -95,7 +96,9 @@ def _budget_table(plan: Plan) -> Table:
         Column("Left over", [budget - spent for _, budget, spent in rows], "estimate", total=True),
     ]
     note = f"The budget covers {f.listed(BUDGETED)}."
-    return Table("budget", f.in_currency("Against the budget", plan.currency), columns, note)
+    return Table(
+        "budget", f.in_currency("Against the budget", plan.currency), columns, note, on_page=len(rows) <= BUDGETS_SHOWN
+    )
 
 
 def _saving(plan: Plan) -> str:
@@ -146,8 +149,8 @@ def _rules_table(plan: Plan) -> Table:
     ]
     note = (
         f"{rules_explained(list(plan.outcomes))} Costs are discounted, run over all "
-        f"{f.counted(plan.bound.periods, plan.period)} solved and count uncovered hours at their price; 1 future in 10 "
-        f"is worse than the bad one. Give or take is a 90% interval. "
+        f"{f.counted(plan.bound.periods, plan.period)} solved and put a price on uncovered hours and broken limits; "
+        "1 future in 10 is worse than the bad one. Give or take is a 90% interval. "
         f"Cash and hours are the means for the {plan.period}s shown."
     )
     title = f.in_currency(f"The rules on the same {f.number(plan.futures)} simulated futures", plan.currency)

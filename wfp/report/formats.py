@@ -1,6 +1,7 @@
 """Numbers and dates as a reader sees them."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from datetime import date
 from typing import Literal
@@ -94,6 +95,11 @@ def counted(count: float, one: str, many: str = "") -> str:
 
 def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def letters(text: str) -> int:
+    """Its width in Latin letters: a Chinese character takes two, and an accent none."""
+    return sum((unicodedata.east_asian_width(each) in "WF") + (not unicodedata.combining(each)) for each in text)
 
 
 def capital(text: str) -> str:

@@ -22,10 +22,11 @@ def decisions_section(plan: Plan) -> Section:
 
 
 def limits_section(plan: Plan) -> Section:
+    limits = [each for each in plan.limits if round(each.worth, 2)]
     columns = [
-        Column(plan.period.title(), [each.start for each in plan.limits], f.period_unit(plan.period)),
-        Column("Limit", [f.capital(each.limit) for each in plan.limits]),
-        Column(f.in_currency("One more would save", plan.currency), [each.worth for each in plan.limits], "price"),
+        Column(plan.period.title(), [each.start for each in limits], f.period_unit(plan.period)),
+        Column("Limit", [f.capital(each.limit) for each in limits]),
+        Column(f.in_currency("One more would save", plan.currency), [each.worth for each in limits], "price"),
     ]
     note = "For one more person, seat or unit of budget. The saving counts uncovered hours at their price."
     return Section("What holds the plan back", [Table("limits", "Limits that bind", columns, note)])
@@ -50,7 +51,7 @@ def _heads_chart(plan: Plan) -> Chart:
             Series("Needed", x, [each.needed for each in periods], ink=DARK),
             Series("Need in 9 futures of 10", x, low, "band", DARK, high),
         ],
-        note="Bars are people at work. The need is the headcount that would take no overtime or outsourcing.",
+        note="Bars are people at work. The need is the heads that would cover 99% of the hours without overtime.",
     )
 
 

@@ -9,6 +9,7 @@ from html import escape
 from itertools import groupby, pairwise
 
 from wfp.report.axes import Axis, number_axis
+from wfp.report.formats import letters
 from wfp.report.parts import DARK, Chart, Lanes, Series
 
 INKS = 8
@@ -42,18 +43,19 @@ def chart_svg(chart: Chart) -> str:
 
 def lanes_svg(chart: Lanes) -> str:
     """Short labels stand beside their bars. Long ones stand above, where a phone has room for them."""
-    longest = max(len(lane.label) for lane in chart.lanes)
+    longest = max(letters(lane.label) for lane in chart.lanes)
     beside = longest <= SIDE_LETTERS
     pitch = (22 if len(chart.lanes) <= 20 else 15) if beside else 42
     thick, x = min(16, pitch - 4), chart.x
     marks = [f'<line class="grid" x1="{x.percent(at)}%" x2="{x.percent(at)}%" y2="100%"/>' for at, _ in x.ticks]
     for row, lane in enumerate(chart.lanes):
         top = (row + 1) * pitch - thick - 4
+        marks.insert(0, f'<rect class="track" width="100%" y="{top}" height="{thick}"/>')
         for span in lane.spans:
             start, end = sorted((x.percent(span.start), x.percent(span.end)))
             box = f'x="{start}%" width="{end - start:.2f}%" y="{top}" height="{thick}"'
             marks.append(f'<g class="bar {_ink(span.ink)}"><rect {box}/></g>')
-        label = escape(lane.label if len(lane.label) <= LANE_LETTERS else lane.label[: LANE_LETTERS - 1] + "\u2026")
+        label = escape(_shortened(lane.label))
         line = top + thick // 2 + 4
         place = f'class="name end" x="-8" y="{line}"' if beside else f'class="name" y="{top - 5}"'
         marks.append(f"<text {place}>{label}</text>")
@@ -63,6 +65,12 @@ def lanes_svg(chart: Lanes) -> str:
     margins = 4, right, LETTER_PX * longest + 14 if beside else 20
     legend = [(label, "bar", ink) for ink, label in enumerate(chart.legend) if label]
     return _legend(legend) + _frame(chart.title, marks, x, pitch * len(chart.lanes) + 2, margins)
+
+
+def _shortened(label: str) -> str:
+    """The middle goes, since the names of a sweep differ only at their ends."""
+    keep = LANE_LETTERS * len(label) // max(letters(label), 1) // 2 - 1
+    return label if letters(label) <= LANE_LETTERS else f"{label[:keep]}\u2026{label[-keep:]}"
 
 
 def _ink(ink: int) -> str:

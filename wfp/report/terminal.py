@@ -2,10 +2,9 @@
 
 import re
 import textwrap
-import unicodedata
 
 from wfp.figure import Record
-from wfp.report.formats import MINUS, sentence
+from wfp.report.formats import MINUS, letters, sentence
 from wfp.report.grid import Grid, grids
 from wfp.report.pages import page_of
 from wfp.report.parts import KeyFigure
@@ -29,16 +28,12 @@ def summary(result: Record) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
-def _width(text: str) -> int:
-    return sum((unicodedata.east_asian_width(each) in "WF") + (not unicodedata.combining(each)) for each in text)
-
-
 def _table(grid: Grid) -> list[str]:
     rows = [grid.head, *(row.cells for row in grid.rows)]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(letters, column)) for column in zip(*rows, strict=True)]
 
     def padded(text: str, width: int, numeric: bool) -> str:
-        gap = " " * (width - _width(text))
+        gap = " " * (width - letters(text))
         return gap + text if numeric else text + gap
 
     return ["  " + "  ".join(map(padded, row, widths, grid.numeric)).rstrip() for row in rows]
