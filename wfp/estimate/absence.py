@@ -11,7 +11,7 @@ from wfp.calendar import Calendar
 from wfp.config.model import Config
 from wfp.estimate.additive import Additive, fit_additive
 from wfp.estimate.careers import Careers
-from wfp.estimate.precision import blocks, chosen, days_of, ratio, recent, short
+from wfp.estimate.precision import YEAR_DAYS, blocks, chosen, days_of, ratio, recent, short
 from wfp.estimate.spells import level_numbers, level_of, staff_spells
 from wfp.estimate.states import shift_time
 from wfp.estimate.work import Work, activity_interval_s, hour_of, is_open
@@ -20,7 +20,6 @@ from wfp.inputs.tables import History
 from wfp.lp import Array
 from wfp.units import DAY_S, MONTHS, WEEKDAYS
 
-YEAR_DAYS = 364
 MOST_ABSENCE = 0.9
 FEWEST_ROWS = 150
 """For a level or a type of day to have a model of its own."""
@@ -71,7 +70,7 @@ def estimate_absence(history: History, config: Config, calendar: Calendar, work:
     """From the last year of each table. What observed hours have already lost is not taken off again."""
     settings = config.absence
     already = Figure(value=0, source="inferred", basis="Already left out of the hours that people were seen to work.")
-    no_show, curves = already if careers.observed_hours else ASSUMED_NO_SHOW, []
+    no_show, curves = already if careers.observed_hours else ASSUMED_NO_SHOW, list[Curve]()
     if history.attendance is not None and history.attendance.scheduled.sum() > 0:
         no_show, curves = _no_shows(history.attendance)
     planned = {"leave": already if careers.observed_hours else ASSUMED_PLANNED}

@@ -78,7 +78,8 @@ class Additive:
 def _points(cause: Array) -> tuple[Array, np.ndarray]:
     x, at = np.unique(cause, return_inverse=True)
     if len(x) > MOST_POINTS:
-        edges = np.linspace(*np.quantile(cause, [0.005, 0.995]), MOST_POINTS + 1)[1:-1]
+        low, high = np.quantile(cause, [0.005, 0.995])
+        edges = np.linspace(low, high, MOST_POINTS + 1)[1:-1]
         at = np.unique(np.searchsorted(edges, cause), return_inverse=True)[1]
         x = np.bincount(at, cause) / np.bincount(at)
     return x, at

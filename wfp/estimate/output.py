@@ -1,20 +1,23 @@
 """What one person gives: hours a week, and speed by level and by length of service."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from wfp.config.model import Config
 from wfp.estimate.additive import fit_additive
-from wfp.estimate.precision import Z90, blocks, days_of, ratio, recent, scaled
+from wfp.estimate.precision import YEAR_DAYS, Z90, days_of, ratio, recent, scaled
 from wfp.estimate.spells import Spells, covered_days, level_numbers, level_of
 from wfp.estimate.states import shift_time
 from wfp.figure import Curve, Figure, Finding
 from wfp.inputs.tables import History
 from wfp.units import MONTH_DAYS
 
-YEAR_DAYS = 364
 FEWEST_PEOPLE = 5
 """For a level to have hours or a speed of its own."""
+FEWEST_DAYS = 19
+"""Three working weeks: less says more about the weekdays that it holds than about a week."""
 NEW_DAYS = 61
 SANE_HOURS = (4, 60)
 """Outside these, the table of time worked does not cover the same people as the staff."""
@@ -48,11 +51,10 @@ def observed_hours(history: History, config: Config, spells: Spells) -> list[Fig
         steps = [np.searchsorted(covered, people[edge]) for edge in ("start", "end")]
         joined, left = (np.bincount(step, people.weight, len(covered) + 1) for step in steps)
         heads = np.cumsum(joined - left)[:-1]
-        if heads.sum() < 7:
+        if heads.sum() < 7 or len(covered) < FEWEST_DAYS:
             return None
         total = np.bincount(np.searchsorted(covered, days), seconds * worked / 3600, len(covered))
-        weeks = (covered - covered[0]) // 7 if len(covered) >= 21 else blocks(covered)
-        figure = scaled(ratio(total, heads / 7, weeks, "inferred", basis), 1 / attended)
+        figure = scaled(ratio(total, heads / 7, (covered - covered[0]) // 7, "inferred", basis), 1 / attended)
         return figure if SANE_HOURS[0] <= figure.value <= SANE_HOURS[1] else None
 
     if (everyone := hours(table, np.ones(len(times)))) is None:
@@ -78,12 +80,22 @@ def agent_work(history: History, spells: Spells) -> pd.DataFrame | None:
     rows = recent(rows[(rows.handled > 0) & (rows.handle_total_s > 0)], YEAR_DAYS)
     if rows.empty:
         return None
-    sums = rows.groupby([rows.queue, rows.date.dt.to_period("M")], observed=True)[["handle_total_s", "handled"]]
-    usual = sums.transform("sum")
-    rows = rows.assign(taken_s=rows.handle_total_s, usual_s=rows.handled * usual.handle_total_s / usual.handled)
-    rows = rows.groupby(["agent", "date"], observed=True, as_index=False)[["handled", "taken_s", "usual_s"]].sum()
     level, service = level_of(spells, rows.agent, days_of(rows))
-    return rows.assign(agent=rows.agent.astype(str), level=level, service=service)[level >= 0]
+    taken, handled = rows.handle_total_s.to_numpy(), rows.handled.to_numpy()
+    queue, month = pd.factorize(rows.queue)[0], rows.date.to_numpy().astype("M8[M]").astype(np.int64)
+    cell, peers = queue * 10_000 + month, level * 10 + np.fmin(service // MONTH_DAYS, 6)
+
+    def factor(group: np.ndarray, guess: np.ndarray) -> np.ndarray:
+        codes = pd.factorize(group)[0]
+        return (np.bincount(codes, taken) / np.bincount(codes, guess))[codes]
+
+    # A month with many newcomers is slow because of them, so the two effects are fitted in turn.
+    usual = handled * factor(cell, handled)
+    for _ in range(3):
+        usual = handled * factor(cell, handled * factor(peers, usual))
+    rows = rows.assign(taken_s=taken, usual_s=usual * factor(queue, usual), level=level, service=service)[level >= 0]
+    sums = dict.fromkeys(["handled", "taken_s", "usual_s"], "sum") | {"level": "first", "service": "first"}
+    return rows.groupby(["agent", "date"], observed=True, as_index=False).agg(sums)
 
 
 def _speed(rows: pd.DataFrame) -> Figure | None:
@@ -110,7 +122,7 @@ def learning_curve(work: pd.DataFrame | None) -> tuple[list[Curve], Finding]:
         evidence = f"That needs a call log that names at least {FEWEST_PEOPLE} newcomers and as many others."
         return [], Finding(question=question, answer=None, evidence=evidence)
     handle_s = work.taken_s.sum() / work.handled.sum()
-    error = np.hypot(*(((each.high or 0) - each.value) / Z90 for each in (new, rest)))
+    error = math.hypot(*(((each.high or 0) - each.value) / Z90 for each in (new, rest)))
     finding = Finding(
         question=question,
         answer=bool(rest.value - new.value > Z90 * error),

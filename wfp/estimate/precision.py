@@ -10,6 +10,8 @@ from scipy import special
 from wfp.figure import Figure, Source
 
 Z90 = 1.6449
+YEAR_DAYS = 364
+"""Whole weeks, so that every weekday counts alike."""
 
 
 def recent(table: pd.DataFrame, days: int) -> pd.DataFrame:

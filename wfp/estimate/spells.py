@@ -85,13 +85,11 @@ def covered_days(days: np.ndarray) -> np.ndarray:
 
 def staff_spells(history: History, config: Config) -> Spells | None:
     """From the records if there are any, else from a log that names its agents."""
-    service = by_service(config)
+    service, spells = by_service(config), None
     if history.staff is not None:
         spells = _recorded(history, config, named=not service and len(config.levels) > 1)
     elif history.calls is not None and history.calls.agent_days is not None:
         spells = _inferred(history.calls.agent_days)
-    else:
-        return None
     if spells is None or not service:
         return spells
     table = spells.table

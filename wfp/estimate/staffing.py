@@ -103,7 +103,7 @@ def learn_staffing(load: Array, agents: Array, slack: Array) -> StaffingFunction
         enough = optimize.isotonic_regression(slack[rows] / load[rows], weights=load[rows]).x >= 0
         shifts[rows] = np.minimum(spare[rows[enough.argmax() if enough.any() else -1]], np.quantile(spare[rows], 0.98))
     rises = rising(load, steps(load) @ rises + shifts * np.sqrt(load), (load + 1) ** -0.25)
-    x = np.linspace(*np.sqrt([least, most]), 25) ** 2
+    x = np.linspace(np.sqrt(least), np.sqrt(most), 25) ** 2
     y = steps(x) @ rises
     curve = Curve(name="staffing_function", x=short(x), y=short(y))
     return StaffingFunction(most_load=curve.x[-1], curve=curve, intervals=int(met.sum()))

@@ -53,7 +53,7 @@ def estimate_work(history: History, config: Config, calendar: Calendar) -> Work:
     work, patience = Work(handle=ASSUMED_HANDLE), None
     if calls is not None:
         work, patience = _handle_times(calls), _patience(calls)
-        patience_s, within_s = patience and patience.value, service.target.within_s
+        patience_s, within_s = patience.value if patience else None, service.target.within_s
         halves = _half_hours(calls, within_s, work.handle.value)
         halves = halves[is_open(halves.start, calendar)]
         unlogged = None
