@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import wfp
+from wfp.figure import Curve
 from wfp.planning.record import Actual, Band, Cause, Changes, Intake, Plan
 
 
@@ -101,3 +102,15 @@ def test_names_stay_text(plan, tmp_path, read_page, read_csv, name):
 
 def test_the_terminal_gets_no_control_characters(plan):
     assert "\x1b" not in wfp.summary(plan.model_copy(update={"currency": "\x1b[2J"}))
+
+
+def test_a_short_quiet_day_does_not_set_the_busiest_hour(plan, tmp_path, read_page):
+    effects = [
+        Curve(name="time_of_day: Mon", x=[10.25, 14.25, 22.25], y=[0.2, 0.1, 0.02]),
+        Curve(name="time_of_day: Sat", x=[10.25, 14.25, 22.25], y=[0, 0, 0.6]),
+        Curve(name="weekday", x=range(7), y=[1.4, 1.3, 1.3, 1.3, 1.3, 0.1, 0]),
+    ]
+    changed = plan.model_copy(update={"evidence": plan.evidence.model_copy(update={"effects": effects})})
+    text = read_page(wfp.write_report(changed, tmp_path)[0]).text
+    assert "The day is busiest at about 10:00" in text
+    assert "Monday is the busiest day" in text

@@ -56,10 +56,11 @@ def _waterfall(changes: Changes, currency: str) -> Lanes:
     ]
     largest = max(changes.causes, key=lambda each: abs(each.cost))
     return Lanes(
-        f"The largest change in cost comes from: {largest.name}",
+        f"The largest change in cost comes from {largest.name.lower()}",
         number_axis(f.in_currency("Change in cost", currency), ends),
         [*lanes, Lane("All together", [Span(0, ends[-1], 2)], f.signed(f.rough(ends[-1])))],
         ["Saves", "Costs more"],
+        "Each bar starts where the one above it ends.",
     )
 
 

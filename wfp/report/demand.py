@@ -14,7 +14,7 @@ from wfp.report.curves import dated, findings_table, fitted, highest, named
 from wfp.report.parts import DARK, Chart, Column, Section, Series, Table, Text
 from wfp.units import WEEKDAYS, format_clock
 
-ALIKE = 0.05
+ALIKE = 0.1
 WEEKS_COMPARED = 52
 ODD_DAYS_SHOWN = 12
 
@@ -63,6 +63,20 @@ def _outlook(plan: Plan) -> Iterator[Chart]:
     yield Chart(title, date_axis(min(days) - 3, max(days) + 3, "Week beginning"), "Calls a week", series)
 
 
+def _days(evidence: DemandEvidence) -> dict[str, Curve]:
+    """Each day's shape at that day's size, or a short quiet day would tower over the rest."""
+    sizes = {
+        name: size
+        for each in named(evidence.effects, "weekday").values()
+        for name, size in zip(WEEKDAYS, each.y, strict=True)
+    }
+    return {
+        name: each.model_copy(update={"y": [share * size for share in each.y]})
+        for name, each in named(evidence.effects, "time_of_day").items()
+        if (size := sizes.get(name.lower(), 1))
+    }
+
+
 def _alike(days: dict[str, Curve]) -> dict[str, Curve]:
     """Days whose lines would lie on top of each other share the first one's."""
     groups: dict[str, list[str]] = {}
@@ -74,7 +88,7 @@ def _alike(days: dict[str, Curve]) -> dict[str, Curve]:
 
 
 def _effects(evidence: DemandEvidence) -> Iterator[Chart]:
-    if days := named(evidence.effects, "time_of_day"):
+    if days := _days(evidence):
         hours = [x for each in days.values() for x, y in zip(each.x, each.y, strict=True) if y > 0]
         usual = [sum(shares) for shares in zip(*(each.y for each in days.values()), strict=True)]
         peak = next(iter(days.values())).x[usual.index(max(usual))]
@@ -86,7 +100,7 @@ def _effects(evidence: DemandEvidence) -> Iterator[Chart]:
         yield Chart(
             title,
             clock_axis(min(hours), max(hours)),
-            "Share of the day's calls in an hour",
+            "Calls an hour, against a mean day's total",
             series,
             "share",
             small=True,

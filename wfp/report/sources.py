@@ -33,7 +33,8 @@ def notices(texts: Sequence[str]) -> list[Text]:
 
 def _shown(assumptions: list[Assumption], currency: str) -> Table:
     def interval(each: Assumption) -> str:
-        return " to ".join(filter(None, (amount(each, end, currency) for end in (each.figure.low, each.figure.high))))
+        ends = dict.fromkeys(amount(each, end, currency) for end in (each.figure.low, each.figure.high))
+        return " to ".join(filter(None, ends))
 
     assumed = sum(each.figure.source == "assumed" for each in assumptions)
     columns = [

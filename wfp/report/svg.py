@@ -17,7 +17,7 @@ LETTER_PX = 7
 TIER_PX = (210, 340, 540, 760)
 """The narrowest plot for each set of ticks. style.css shows the set that fits."""
 SIDE_LETTERS = 13
-LANE_LETTERS = 34
+LANE_LETTERS = 40
 _LAYERS = ("area", "band", "bar", "step", "line", "dots")
 
 

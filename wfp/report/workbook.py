@@ -13,7 +13,7 @@ from wfp.report.formats import DECIMALS, Unit, capital
 from wfp.report.parts import KeyFigure, Page, Plot, Table, Value
 
 HEAD_ROW = 2
-COLOURS = ("#2F7FB8", "#F0B040", "#00805E", "#A9D6F2", "#C24F00", "#D9A0C0", "#4D4D4D", "#A3A3A3")
+COLOURS = ("#2F7FB8", "#F0B040", "#6CC3A5", "#A9D6F2", "#C24F00", "#D9A0C0", "#4D4D4D", "#A3A3A3")
 WIDEST = 70
 
 
