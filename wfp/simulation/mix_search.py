@@ -8,6 +8,8 @@ from ortools.sat.python import cp_model
 
 from wfp.simulation.mix import Mix, MixProblem, Needs
 
+_MOST_TERMS = 100_000
+
 
 def cheapest_mix(problem: MixProblem, known: Mix, needs: Needs, deadline: float) -> tuple[Mix, float]:
     """The best mix found, no dearer than `known`, and a cost that none is under.
@@ -16,7 +18,8 @@ def cheapest_mix(problem: MixProblem, known: Mix, needs: Needs, deadline: float)
     solver no equal agents to permute.
     """
     model, groups = cp_model.CpModel(), range(len(problem.cost))
-    agents = [model.new_int_var(0, int(problem.able[group, problem.skill].sum()), "") for group in groups]
+    most = np.minimum(problem.able[:, problem.skill].sum(axis=1), problem.cost @ known.agents / problem.cost + 1e-6)
+    agents = [model.new_int_var(0, int(count), "") for count in most]
     starts, choices = [], []
     taken: list[list[cp_model.IntervalVar]] = [[] for _ in groups]
     for call, arrival_s in enumerate(problem.arrival_s.tolist()):
@@ -34,6 +37,10 @@ def cheapest_mix(problem: MixProblem, known: Mix, needs: Needs, deadline: float)
     for group in groups:
         model.add_cumulative(taken[group], [1] * len(taken[group]), agents[group])
         model.add_hint(agents[group], int(known.agents[group]))
+    # Implied by the cumulatives, but stated as sums they reach the solver's LP, which proves the hard cases.
+    for overlapping in _overlaps(problem):
+        for group in groups:
+            model.add(sum(choices[call].get(group, 0) for call in overlapping) <= agents[group])
     for able, least in zip(needs.groups, needs.agents.tolist(), strict=True):
         model.add(sum(agents[group] for group in np.flatnonzero(able)) >= least)
     model.minimize(sum(cost * count for cost, count in zip(problem.cost.tolist(), agents, strict=True)))
@@ -53,3 +60,12 @@ def cheapest_mix(problem: MixProblem, known: Mix, needs: Needs, deadline: float)
     )
     best = min(found, known, key=lambda mix: problem.cost @ mix.agents)
     return best, float(problem.cost @ best.agents if status == cp_model.OPTIMAL else solver.best_objective_bound)
+
+
+def _overlaps(problem: MixProblem) -> list[list[int]]:
+    """Sets of calls that are in hand together wherever each starts: the largest, as many as keep the model small."""
+    latest_s, earliest_end_s = problem.arrival_s + problem.within_s, problem.arrival_s + problem.handle_s
+    sets = [np.flatnonzero((latest_s <= moment) & (moment < earliest_end_s)) for moment in np.unique(latest_s)]
+    sets.sort(key=len, reverse=True)
+    terms = np.cumsum([len(each) * len(problem.cost) for each in sets])
+    return [each.tolist() for each in sets[: np.searchsorted(terms, _MOST_TERMS)]]
