@@ -204,6 +204,12 @@ def test_one_odd_row_is_told_of(read, row, calls, notice):
     assert notice in " ".join(history.notices)
 
 
+def test_a_guess_at_a_thousands_mark_is_told_of(read):
+    table = "Date;Calls\n2026-03-09;1,204\n2026-03-10;1,310\n"
+    assert list(read(table).calls.counts.calls) == [1204, 1310] and "data.decimal" in read(table).notices[0]
+    assert list(read(table, decimal=",").calls.counts.calls) == [1.204, 1.31]
+
+
 def test_a_layout_vouches_for_an_odd_unit(read):
     layout = {"columns": {"handle": "AHT"}, "units": {"handle": "min"}}
     assert totals_of(read("Date,Calls,AHT\n2026-03-09,5,4.5\n", layouts=[layout]).calls).handle_s == 270

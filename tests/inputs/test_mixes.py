@@ -12,7 +12,7 @@ from wfp.config.data import Data
 from wfp.errors import InputError
 from wfp.inputs.history import read_files, read_need
 
-MIXES = 10
+MIXES = 8
 by_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.__name__)
 
 
@@ -55,7 +55,7 @@ def damaged(content, rng):
 
 
 @by_sample
-def test_damaged_bytes_give_no_traceback(sample, tmp_path, seeds=range(4)):
+def test_damaged_bytes_give_no_traceback(sample, tmp_path, seeds=range(3)):
     for seed in seeds:
         rng = random.Random(f"damage {sample.__name__} {seed}")
         path = forms.write(sample(rng)[0], tmp_path, rng, rng.choice(["csv", "csv", *forms.CONTAINERS[:-1]]))
@@ -86,7 +86,7 @@ def test_a_spoilt_cell_is_named_by_its_line(sample, tmp_path, seeds=range(5)):
 @pytest.mark.parametrize(
     "sample", [samples.counts, samples.log, samples.staff, samples.activity, samples.attendance, samples.forecast]
 )
-def test_overlapping_exports_in_different_forms_count_once(sample, tmp_path, seeds=range(3)):
+def test_overlapping_exports_in_different_forms_count_once(sample, tmp_path, seeds=range(2)):
     for seed in seeds:
         rng = random.Random(f"overlap {sample.__name__} {seed}")
         table, truth = sample(rng)

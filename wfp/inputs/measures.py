@@ -57,19 +57,22 @@ class Measures:
         mark, unit = unsure[0][-4], self._stated_unit(name)
         usual, beside_whole = mark == self._sheet.decimal, any(re.fullmatch(r"[1-9]\d*", text) for text in texts)
         if name == "agents" or unit in ("min", "h", "days"):
-            thousands = beside_whole and not usual
+            if usual or not beside_whole:
+                return mark
+            thousands = True
         elif unit == "ms" or beside_whole:
             return OTHER_MARK[mark]
-        elif name in COUNTS and self._match.kind in ("calls", "attendance"):
-            thousands = not (usual and all(text.endswith("000") for text in unsure))
+        elif name in COUNTS or self._match.kind == "activity":
+            # Only a program writes three decimals of a call: 7.000, or a forecast in a plain CSV.
+            computed = all(text.endswith("000") for text in unsure) or (self._match.kind != "calls" and mark == ".")
+            thousands = not (usual and computed)
         else:
-            thousands = not usual and (name in COUNTS or self._sheet.decimal is not None or mark == ",")
+            thousands = not usual and (self._sheet.decimal is not None or mark == ",")
         decimal = OTHER_MARK[mark] if thousands else mark
-        if decimal != (self._sheet.decimal or "."):
-            self._doubts.note(
-                f'numbers like "{unsure[0]}" under "{self._match.title(name)}" were read as '
-                f"{number(unsure[0], decimal):g}. If that is wrong, set data.decimal."
-            )
+        self._doubts.note(
+            f'numbers like "{unsure[0]}" under "{self._match.title(name)}" were read as '
+            f"{number(unsure[0], decimal):g}. If that is wrong, set data.decimal."
+        )
         return decimal
 
     def _stated_unit(self, name: str) -> str | None:
