@@ -154,7 +154,7 @@ def day_ahead(history: History) -> None:
     """Each day after the first eight weeks, from all the days before it."""
     series = Series(history, "US", 300)
     errors = {"wfp": [], "Weekday mean, all history": [], "Weekday mean, 8 weeks": []}
-    for day in 56 + np.flatnonzero(series.seen[56:]):
+    for day in (56 + np.flatnonzero(series.seen[56:])).tolist():
         means = (weekday_mean(series, day, day + 1, weeks)[0] for weeks in (10_000, 8))
         for found, forecast in zip(errors.values(), (ours(series, day, day + 1)[1].ravel(), *means), strict=True):
             found.append(np.sqrt(((forecast - series.calls[day])[series.scored[day]] ** 2).mean()))

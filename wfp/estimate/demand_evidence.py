@@ -99,7 +99,10 @@ def level_findings(level: LevelModel) -> list[Finding]:
         wave = level.season(weeks)
         values, height = values - wave, np.ptp(wave[-52:])
         season: tuple[bool | None, str]
-        season = bool(height > 0.1), f"The busiest time of year is {np.expm1(height):.0%} above the quietest."
+        season = (
+            bool(np.expm1(height) >= 0.1),
+            f"The busiest time of year is {np.expm1(height):.1%} above the quietest. It counts from 10%.",
+        )
     else:
         season = None, f"It takes {SEASON_WEEKS} weeks of history to tell, and there are {len(weeks)}."
 
@@ -109,13 +112,13 @@ def level_findings(level: LevelModel) -> list[Finding]:
     later = np.arange(len(weeks)) >= len(weeks) / 2
     contrast = np.where(later, 1 / max(later.sum(), 1), -1 / (~later).sum())
     swings = mix.swing_sd**2 * 0.5 ** (np.abs(weeks[:, None] - weeks) / mix.half_life_weeks) + np.diag(noise)
-    change, chance = contrast @ values, 2 * np.sqrt(contrast @ swings @ contrast)
+    change, chance = np.expm1(contrast @ values), max(2 * np.sqrt(contrast @ swings @ contrast), 0.03)
     return [
         Finding(
             question="Is demand steady?",
-            answer=bool(abs(change) < max(chance, 0.03)) if len(weeks) >= 12 else None,
-            evidence=f"The last {later.sum()} weeks are {np.expm1(change):+.1%} on the {(~later).sum()} before; "
-            f"passing swings explain up to {chance:.0%}. Half of a swing is gone in {mix.half_life_weeks:.1f} weeks.",
+            answer=bool(abs(change) < chance) if len(weeks) >= 12 else None,
+            evidence=f"The last {later.sum()} weeks are {change:+.1%} on the {(~later).sum()} before; "
+            f"up to {chance:.1%} counts as steady. Half of a passing swing is gone in {mix.half_life_weeks:.1f} weeks.",
         ),
         Finding(question="Does the time of year matter?", answer=season[0], evidence=season[1]),
     ]
