@@ -3,6 +3,7 @@
     python benchmarks/sla.py [SECONDS]
 
 Each of the 15 searches gets SECONDS (30). All schedules are judged on the same weeks, which no search has seen.
+The last three columns are the search's savings. The bound is on the wages of any schedule that staffs every interval.
 """
 
 import sys
@@ -38,8 +39,10 @@ DESKS = {
 
 
 def main(time_limit_s: float) -> None:
-    print("| Desk | Tours | Greedy | Every interval | Search | Service | Saving on greedy | On every interval |")
-    print("|---|---|---|---|---|---|---|---|")
+    print(
+        "| Desk | Tours | Greedy | Every interval | Search | Service | On greedy | On every interval | On its bound |"
+    )
+    print("|---" * 9 + "|")
     savings = []
     for name, (monthly, day, week, spread) in DESKS.items():
         shape = np.outer(week, day).ravel()
@@ -53,15 +56,16 @@ def main(time_limit_s: float) -> None:
             tours = Covering(shifts, weekly_tours(RULES[:count], shifts), [Group(hourly_wage=HOURLY_WAGE)], need, 1)
             desk = scenario, tours.spans @ tours.works, tours.cost
             found = schedule_for_sla(*desk, 0.8, penalty, MIN_AGENTS, time_limit_s, seed=0)
-            everywhere = judge_schedule(*desk, cheapest(tours, time_limit_s / 2).staffing.taken, 0.8, penalty, seed=0)
+            solved = cheapest(tours, time_limit_s)
+            everywhere = judge_schedule(*desk, solved.staffing.taken, 0.8, penalty, seed=0)
             greedy, each, search = (one.cost.value for one in (found.greedy_judged, everywhere, found.judged))
-            savings.append((1 - search / greedy, 1 - search / each))
+            savings.append((1 - search / greedy, 1 - search / each, 1 - search / (solved.lower or np.nan)))
             print(
                 f"| {name} | {len(tours.jobs):,} | {greedy:,.0f} | {each:,.0f} | {search:,.0f} "
-                f"| {found.judged.service_level.value:.1%} | {savings[-1][0]:.1%} | {savings[-1][1]:.1%} |",
+                f"| {found.judged.service_level.value:.1%} | " + "".join(f"{saving:.1%} | " for saving in savings[-1]),
                 flush=True,
             )
-    print("| Mean | | | | | | {:.1%} | {:.1%} |".format(*np.mean(savings, axis=0)))
+    print("| Mean | | | | | | {:.1%} | {:.1%} | {:.1%} |".format(*np.mean(savings, axis=0)))
 
 
 if __name__ == "__main__":

@@ -157,7 +157,7 @@ def _rotation(rotation: Rotation, place: int) -> Table:
 def _duties(duties: list[Duty]) -> Table:
     breaks = [", ".join(f"{rest.name} {rest.start}-{rest.end}" for rest in duty.breaks) for duty in duties]
     columns = [
-        Column("Person", [duty.person for duty in duties], "count"),
+        Column("Person", [str(duty.person) for duty in duties]),
         Column("Group", [duty.group for duty in duties]),
         Column("Shift", [duty.shift for duty in duties]),
         Column("Day", [duty.day.title() for duty in duties]),

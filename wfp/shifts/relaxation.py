@@ -33,8 +33,10 @@ class Relaxation:
         most, hurry = np.full(taken.size, np.inf), (time.monotonic() + self._deadline) / 2
         while fractions := np.count_nonzero(taken - floor(taken) > 1e-6):
             least = floor(taken)
-            count = 1 + fractions // (50 if time.monotonic() < hurry else 4)
-            nearest, raised = np.argsort(least - taken, kind="stable")[:count], least.copy()
+            nearest, raised = np.argsort(least - taken, kind="stable")[:fractions], least.copy()
+            # A small centre's fractions are all small, and rounding up many at once would add most of a staff.
+            allowance = taken.sum() * (0.001 if time.monotonic() < hurry else 0.01)
+            nearest = nearest[: max(np.count_nonzero(np.cumsum((least + 1 - taken)[nearest]) < allowance), 1)]
             raised[nearest] += 1
             if (adjusted := self._within(raised, most)) is None:
                 most[nearest[-1]] = least[nearest[-1]]

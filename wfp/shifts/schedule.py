@@ -41,8 +41,8 @@ def cheapest(covering: Covering, time_limit_s: float, progress: Progress = silen
     gap = _EXACT_GAP if len(covering.jobs) <= SMALL_JOBS else CLOSE_GAP
     progress("Scheduling", 0, 3)
     search, covers_most = _Search(covering, time_limit_s), True
+    search.keep(complete(covering, nobody))
     if search.program.most_short.any():
-        search.keep(complete(covering, nobody))
         covers_most = not search.short or search.solve(0.4, 1e-4, least_short=True)
     relaxation = Relaxation(search.program, search.short, search.deadline)
     rounded, cost = nobody, covering.cost / search.unit
