@@ -125,6 +125,8 @@ def _patience(calls: Calls) -> Figure | None:
         waited = rows.wait_s * (rows.abandoned + rows.answered)
     else:
         rows = recent(calls.counts.dropna(subset=["abandoned", "wait_total_s"]), RECENT_DAYS)
+        # A mean wait that was rounded to nothing would leave its hang-ups with no waiting behind them.
+        rows = rows[rows.wait_total_s > 0]
         # Reports give the wait of answered calls, which has to stand for that of the others too.
         waited = rows.wait_total_s * rows.calls / rows.answered.fillna(rows.calls - rows.abandoned).clip(lower=1)
     if rows.abandoned.sum() < FEWEST_ABANDONED or waited[rows.abandoned > 0].sum() <= 0:
