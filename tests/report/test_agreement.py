@@ -89,9 +89,10 @@ def test_a_stored_plan_gives_the_same_bytes_without_a_solver(folder, tmp_path):
         "print({'highspy', 'cvxpy', 'numba', 'statsmodels', 'ortools'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, "report", folder / "plan.json", "--out", tmp_path]
-    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.endswith("set()\n")
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
     for path in folder.rglob("*.*"):
         assert (tmp_path / path.relative_to(folder)).read_bytes() == path.read_bytes(), path.name
+    assert run.stdout.splitlines()[-1] == "set()"
 
 
 def test_a_damaged_plan_is_bad_input(cli, folder, tmp_path):

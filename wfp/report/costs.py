@@ -116,6 +116,8 @@ def _saving(plan: Plan) -> str:
     if low is not None and high is not None:
         text += f" (90% interval: {f.between(low, high)}{', so it may be chance' * (low <= 0)})"
     cash = best.cash - gap.cash
+    if abs(cash) < 0.5 and f.rough(best.uncovered_hours) == f.rough(gap.uncovered_hours):
+        return f"{text}. In the {plan.period}s shown, both spend the same and cover as much."
     return (
         f"{text}. That is not all cash, as uncovered hours and broken limits have a price. "
         f"In the {plan.period}s shown, it "

@@ -91,8 +91,12 @@ def _cost(plan: Plan, total: Total) -> KeyFigure:
     span = f.counted(total.periods, plan.period)
     if total is not plan.horizon:
         span = "the first quarter"
-    likely = f.between(total.band.low, total.band.high)
-    return KeyFigure(f"Cost of {span}", f.money(total.cost, plan.currency), f"9 chances in 10: {likely}")
+    likely = f"9 chances in 10: {f.between(total.band.low, total.band.high)}" * _varies(total)
+    return KeyFigure(f"Cost of {span}", f.money(total.cost, plan.currency), likely)
+
+
+def _varies(total: Total) -> bool:
+    return f.rough(total.band.low) != f.rough(total.band.high)
 
 
 def _people(plan: Plan) -> str:
@@ -104,9 +108,11 @@ def _people(plan: Plan) -> str:
     recruits = sum(each.recruits for each in plan.periods)
     takes = f"recruits {f.number(recruits)}" if recruits >= 0.5 else "recruits nobody"
     takes += f" and hires {f.number(hired)} directly" * (hired >= 0.5)
+    joined = sum(level.joined for each in plan.periods for level in each.levels.values())
     return (
-        f"Over {f.counted(len(plan.periods), plan.period)} the plan {takes}, "
-        f"about {f.number(left)} will leave, and headcount goes from {f.number(start)} to {f.number(end)}. "
+        f"Over {f.counted(len(plan.periods), plan.period)} the plan {takes}. With about {f.number(joined)} reaching "
+        f"the phones in that time and {f.number(left)} leaving, headcount goes from {f.number(start)} to "
+        f"{f.number(end)}. "
         f"Only the first {plan.period}'s decision is firm: the later ones follow how calls and leavers turn out."
     )
 
@@ -115,11 +121,9 @@ def _risk(plan: Plan) -> str:
     worst = max(plan.periods, key=lambda each: (round(each.chance_short, 2), each.uncovered_hours))
     when = f.period_name(worst.start, plan.period)
     if worst.chance_short < LIKELY:
-        band = plan.horizon.band
-        return (
-            f"Cost rather than service: no {plan.period} has a {f.percent(LIKELY)} chance of being short of people, "
-            f"but there is 1 chance in 20 that the cost passes {f.money(band.high, plan.currency)}."
-        )
+        safe = f"The chance of being short of people is under {f.percent(LIKELY)} in every {plan.period}."
+        dear = f"Cost: there is 1 chance in 20 that it passes {f.money(plan.horizon.band.high, plan.currency)}."
+        return f"{dear if _varies(plan.horizon) else 'None stands out.'} {safe}"
     chance = "almost certain" if worst.chance_short > 0.97 else f"a {f.percent(worst.chance_short)} chance"
     return (
         f"Being short of people in {when} ({chance}). It needs {_range(worst.needed_band.low, worst.needed_band.high)} "

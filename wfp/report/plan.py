@@ -33,7 +33,7 @@ def page(plan: Plan) -> Page:
             _check_section(plan),
             sources_section(plan),
         ],
-        f"Made by wfp {plan.version} with seed {plan.seed}. Tables follow the expected future; "
+        f"Made by wfp with seed {plan.seed}. Tables follow the expected future; "
         f"ranges come from {f.number(plan.futures)} simulated futures."
         + " Money is in the currency of the wages: name it with the setting currency."
         * (not plan.currency),

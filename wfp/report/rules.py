@@ -1,5 +1,9 @@
 """The hiring rules in a manager's words."""
 
+from typing import get_args
+
+from wfp.config.hiring import Rule
+
 RULES = {
     "dynamic": ("Plan for uncertainty", "weighs all the ways in which demand and turnover may turn out"),
     "mean_flow": ("Plan on averages", "looks ahead, but as if demand and turnover were certain"),
@@ -15,4 +19,6 @@ def rule_name(rule: str) -> str:
 
 
 def rules_explained(rules: list[str]) -> str:
-    return " ".join(f'"{RULES[rule][0]}" ({rule}) {RULES[rule][1]}.' for rule in rules)
+    """With the setting's value for those that solver.rule can choose."""
+    keys = {rule: f" ({rule})" * (rule in get_args(Rule)) for rule in rules}
+    return " ".join(f'"{RULES[rule][0]}"{key} {RULES[rule][1]}.' for rule, key in keys.items())

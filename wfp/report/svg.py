@@ -138,6 +138,7 @@ def _frame(title: str, marks: list[str], x: Axis, height: int, margins: tuple[in
     """The plot with its x axis. Labels hang outside it, in margins at the top, right and left."""
     room = LETTER_PX * max((len(label) for _, label in x.ticks), default=0) + 9
     gap = min((b - a for (a, _), (b, _) in pairwise(x.ticks)), default=x.high - x.low) / (x.high - x.low)
+    zero = next((index for index, (at, _) in enumerate(x.ticks) if at == 0), 0)
     axis = ['<line class="axis" x2="100%" y1="100%" y2="100%"/>']
     for tier, width in enumerate(TIER_PX):
         least = room / (gap * width) - 1e-6
@@ -145,7 +146,7 @@ def _frame(title: str, marks: list[str], x: Axis, height: int, margins: tuple[in
         ticks = "".join(
             f'<line class="axis" x1="{x.percent(at)}%" x2="{x.percent(at)}%" y1="{height}" y2="{height + 4}"/>'
             f'<text x="{x.percent(at)}%" y="{height + 18}">{escape(label)}</text>'
-            for at, label in x.ticks[::stride]
+            for at, label in x.ticks[zero % stride :: stride]
         )
         axis.append(f'<g class="middle tier tier{tier}">{ticks}</g>')
     axis.append(f'<text class="middle" x="50%" y="{height + 37}">{escape(x.label)}</text>')
