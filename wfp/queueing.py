@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-Array = NDArray[np.float64]
-Index = NDArray[np.intp]
+from wfp.arrays import Array, Index
+
 _TINY = 1e-250
 
 
@@ -61,6 +61,11 @@ def _log_blocking(agents: Array, load: Array) -> Array:
     return np.minimum(result, 0)
 
 
+def blocking(agents: Array, load: Array) -> Array:
+    """Erlang B: the share of calls that find every agent busy, when none may wait."""
+    return np.exp(_log_blocking(*np.broadcast_arrays(agents, np.maximum(load, 1e-12))))
+
+
 def _log_palm(x: Array, y: Array) -> Array:
     """log of Palm's A(x, y) = 1 + y/(x+1) + y^2/((x+1)(x+2)) + ..."""
     head = special.gammainc(x, y)
@@ -73,16 +78,16 @@ def _log_palm(x: Array, y: Array) -> Array:
 def _erlang_c(agents: Array, load: Array, within: Array) -> tuple[Array, Array, Array, Array]:
     """Times are in handle times."""
     spare = np.maximum(agents - load, _TINY)
-    blocking = np.exp(_log_blocking(agents, load))
-    waits = np.where(agents > load, agents * blocking / (spare + load * blocking), 1.0)
+    lost = blocking(agents, load)
+    waits = np.where(agents > load, agents * lost / (spare + load * lost), 1.0)
     return 1 - waits * np.exp(-spare * within), waits, 0 * waits, np.where(agents > load, waits / spare, np.inf)
 
 
 def _erlang_a(agents: Array, load: Array, within: Array, patience: Array) -> tuple[Array, Array, Array, Array]:
     """Times are in handle times."""
     x, y = np.maximum(agents, 1e-12) * patience, load * patience
-    blocking, palm = _log_blocking(agents, load), _log_palm(x, y)
-    waits = special.expit(palm + blocking - np.log(np.maximum(-np.expm1(blocking), _TINY)))
+    log_lost, palm = _log_blocking(agents, load), _log_palm(x, y)
+    waits = special.expit(palm + log_lost - np.log(np.maximum(-np.expm1(log_lost), _TINY)))
     # Of the calls that wait: those answered at all, and those answered too late.
     served = x / (x + 1) * np.exp(_log_palm(x + 1, y) - palm)
     decay = within / patience

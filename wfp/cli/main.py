@@ -2,43 +2,44 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
+from typing import Annotated
 
 import typer
 
 from wfp.errors import InputError
+from wfp.version import VERSION
 
-COMMANDS = [
-    "demo",
-    "init",
-    "check",
-    "forecast",
-    "plan",
-    "replan",
-    "compare",
-    "backtest",
-    "schedule",
-    "simulate",
-    "staff",
-    "dimension",
-    "report",
-]
-
-app = typer.Typer(
-    help="Plan a call centre's workforce: how many to recruit, when, and at what cost.",
-    epilog="Example: wfp demo",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+COMMANDS = (
+    *("demo", "check", "init", "forecast", "plan", "report"),
+    *("replan", "compare", "backtest"),
+    *("staff", "schedule", "simulate", "dimension"),
 )
-app.callback()(lambda: None)
-for name in COMMANDS:
-    if find_spec(f"wfp.cli.{name}"):
-        app.command(name)(getattr(import_module(f"wfp.cli.{name}"), name))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"wfp {VERSION}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    """Plan a call centre's workforce: how many to recruit, when, and at what cost.
+
+    Example: wfp demo
+    """
 
 
 def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        app.command(name)(getattr(import_module(f"wfp.cli.{name}"), name))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A name in another script must not stop a run on an old Windows console.
+            stream.reconfigure(errors="replace")
     try:
         app(arguments, prog_name="wfp")
     except InputError as error:

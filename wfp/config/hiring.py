@@ -103,7 +103,8 @@ class Costs(Section):
     outsource_cap: Share = 1.0
     """The most that may be outsourced, as a share of each interval's need."""
     uncovered: Annotated[Money, Field(gt=0)] | None = None
-    """The price put on an hour that nobody covers; never counted as cash. By default ten staffed hours."""
+    """The price put on an hour that nobody covers; never counted as cash. By default ten staffed hours, or
+    more if a peak of expected demand would otherwise go uncovered."""
 
 
 class Limits(Section):
@@ -135,7 +136,7 @@ class Solver(Section):
     """"dynamic", "mean_flow" or "myopic"."""
     safety: Share = 0.0
     """Plan as if the need were this much higher. The result shows what that costs and what it buys."""
-    gap: Annotated[Share, Field(ge=1e-5)] = 0.002
+    gap: Annotated[Share, Field(ge=1e-5)] = 0.005
     """Stop when the policy is proved to be this close to the optimum."""
     futures: Annotated[int, Field(ge=10, le=10_000)] = 100
     """Simulated futures, for the ranges and for comparing the rules."""

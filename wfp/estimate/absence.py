@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field
 from scipy import special
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.config.model import Config
 from wfp.estimate.additive import Additive, fit_additive
@@ -17,7 +18,6 @@ from wfp.estimate.states import shift_time
 from wfp.estimate.work import Work, activity_interval_s, hour_of, is_open
 from wfp.figure import Curve, Figure, Finding, Record
 from wfp.inputs.tables import History
-from wfp.lp import Array
 from wfp.units import DAY_S, MONTHS, WEEKDAYS
 
 MOST_ABSENCE = 0.9

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from wfp.arrays import Array
 from wfp.estimate.precision import margin, short
 from wfp.figure import Curve
-from wfp.lp import Array
 
 MOST_POINTS = 48
 """A cause with more values than this is rounded to as many, so that the fit's size does not grow with the data."""

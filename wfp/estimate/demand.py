@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.errors import InputError
 from wfp.estimate.demand_calendar import Dates, describe_dates, working_weekdays
@@ -19,7 +20,7 @@ from wfp.estimate.demand_evidence import (
 )
 from wfp.estimate.demand_level import LevelModel, fit_level
 from wfp.estimate.demand_profile import Profile, QueueMix, by_weekday, fit_profile, fit_queues, ratio, shares_of
-from wfp.estimate.opening import SURE_CALLS, Array, Mask, runs, tally
+from wfp.estimate.opening import SURE_CALLS, Mask, runs, tally
 from wfp.figure import Figure, Record
 from wfp.inputs.tables import Calls
 from wfp.units import DAY_S, WEEKDAYS

@@ -5,8 +5,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar
-from wfp.estimate.opening import Array, Mask, holiday_family
+from wfp.estimate.opening import Mask, holiday_family
 from wfp.units import DAY_S
 
 TERM_SD = {

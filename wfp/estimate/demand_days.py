@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from wfp.arrays import Array
 from wfp.estimate.demand_calendar import TERM_SD, Dates, working_weekdays
 from wfp.estimate.demand_gam import Gam, Term, fit_gam, ramps, relative_error
-from wfp.estimate.opening import Array
 
 USUAL_DAY_SD = 0.08
 FULL_WEIGHT_SD = 2.5

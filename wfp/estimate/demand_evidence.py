@@ -4,11 +4,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.estimate.demand_calendar import MONTH_TERMS, Dates
 from wfp.estimate.demand_days import DayFit
 from wfp.estimate.demand_level import BACKTEST_WEEKS, SEASON_WEEKS, YEAR_WEEKS, Backtest, LevelModel
 from wfp.estimate.demand_profile import Profile
-from wfp.estimate.opening import Array
 from wfp.figure import Curve, Figure, Finding, Record, Source
 from wfp.units import WEEKDAYS
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from wfp.estimate.opening import Array
+from wfp.arrays import Array
 
 ROUNDS = 8
 PRIOR_DEGREES = 1.0

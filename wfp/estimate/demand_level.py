@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, special
 
-from wfp.estimate.opening import Array
+from wfp.arrays import Array
 from wfp.figure import Record
 
 YEAR_WEEKS = 365.25 / 7

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from wfp import units
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.estimate.demand_calendar import Dates
 from wfp.estimate.demand_gam import Term, fit_gam, relative_error, splines
-from wfp.estimate.opening import Array, Mask
+from wfp.estimate.opening import Mask
 from wfp.figure import Record
 from wfp.units import DAY_S
 

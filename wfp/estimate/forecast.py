@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wfp import units
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.config.demand import Demand
 from wfp.errors import InputError
@@ -16,7 +17,6 @@ from wfp.estimate.demand_level import assumed_level
 from wfp.estimate.demand_profile import by_minute, given_rates, ratio, shares_of
 from wfp.estimate.forecast_result import Errors, Forecast
 from wfp.estimate.forecast_totals import ALL, Total, carry_totals, meet_totals, own_totals
-from wfp.estimate.opening import Array
 from wfp.units import DAY_S
 
 MOST_TOTALS_YEARS = 20

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 from scipy import special
 
+from wfp.arrays import Array
 from wfp.estimate.demand_evidence import DemandEvidence
 from wfp.estimate.demand_profile import ratio, shares_of
-from wfp.estimate.opening import Array
 
 
 @dataclass(frozen=True)

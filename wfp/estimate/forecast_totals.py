@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.calendar import add_months
 from wfp.config.demand import total_span
 from wfp.estimate.demand_profile import ratio
-from wfp.estimate.opening import Array, Mask
+from wfp.estimate.opening import Mask
 from wfp.units import MONTHS
 
 ALL = "All"

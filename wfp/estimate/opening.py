@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from wfp import units
+from wfp.arrays import Array
 from wfp.calendar import Calendar, Hours, public_holidays
 from wfp.config.demand import CalendarSettings
 from wfp.inputs.tables import HALF_HOUR_S, Calls
 from wfp.units import DAY_S
 
-Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 OFFICE_DAY = ((8 * 3600, 18 * 3600),)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.estimate.precision import short
 from wfp.figure import Curve, Figure, Record
-from wfp.lp import Array
 from wfp.queueing import performance
 
 FEWEST_INTERVALS = 100

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.config.model import Config
 from wfp.errors import InputError
@@ -15,7 +16,6 @@ from wfp.estimate.staffing import FEWEST_INTERVALS, StaffingFunction, arrival_ra
 from wfp.estimate.states import shift_time
 from wfp.figure import Curve, Figure, Record
 from wfp.inputs.tables import HALF_HOUR_S, PROMPT_S, Calls, History
-from wfp.lp import Array
 from wfp.queueing import Goals, agents_needed, performance
 from wfp.units import DAY_S
 

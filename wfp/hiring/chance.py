@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
+from wfp.arrays import Array
 from wfp.hiring.problem import DemandStates, Flows
-from wfp.lp import Array
 
 STATES = 5
 FLOWS = 4

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.problem import Intake
 from wfp.hiring.program import Program
-from wfp.lp import Array
 
 _SLACK = 1e-6
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.choice import Choice
 from wfp.hiring.futures import Future, sample_futures
 from wfp.hiring.program import Model, Program
 from wfp.hiring.rules import MeanFlow
-from wfp.lp import Array
 from wfp.progress import Progress, silent
 
 _BATCH, _BATCHES = 4, 4

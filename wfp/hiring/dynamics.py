@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.problem import Problem
-from wfp.lp import Array
 
 
 def advance(staff: Array, turnover: Array, learning: Array) -> Array:

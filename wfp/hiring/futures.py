@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wfp.arrays import Array
 from wfp.hiring.problem import Problem
 from wfp.hiring.program import Model
 from wfp.hiring.rules import Rule
-from wfp.lp import Array
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.problem import Operating
-from wfp.lp import Array, LinearProgram
+from wfp.lp import LinearProgram
 
 
 class HoursCost:

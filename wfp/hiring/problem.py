@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from wfp.lp import Array
+from wfp.arrays import Array
 
 
 class Operating(NamedTuple):

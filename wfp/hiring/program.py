@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.dynamics import first_state, stage
 from wfp.hiring.problem import Problem
 from wfp.hiring.surface import Surface
-from wfp.lp import Array, LinearProgram
+from wfp.lp import LinearProgram
 
 
 class Model:

@@ -4,9 +4,9 @@ from typing import Protocol
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.choice import Choice
 from wfp.hiring.program import Model, Program
-from wfp.lp import Array
 
 
 class Rule(Protocol):

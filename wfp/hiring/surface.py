@@ -6,8 +6,9 @@ agree there is no need to evaluate again.
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.problem import OperatingCost
-from wfp.lp import Array, LinearProgram
+from wfp.lp import LinearProgram
 
 
 class Surface:

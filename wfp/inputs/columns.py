@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
+from wfp.arrays import Array
 from wfp.config.data import Kind
 from wfp.inputs.headings import headed, heading
 from wfp.inputs.stamps import read_stamps
 from wfp.inputs.values import Cells, cleaned
-from wfp.lp import Array
 
 DURATIONS = ("wait", "handle", "talk", "hold", "wrap", "duration")
 COUNTS = ("calls", "answered", "abandoned", "scheduled", "attended", "absent", "agents")

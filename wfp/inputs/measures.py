@@ -6,6 +6,7 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfp.arrays import Array
 from wfp.config.data import Data
 from wfp.errors import InputError
 from wfp.inputs.columns import COUNTS, DURATIONS, STATE
@@ -14,7 +15,6 @@ from wfp.inputs.headings import heading
 from wfp.inputs.layouts import Match, is_share
 from wfp.inputs.sheets import Block, Mask, Sheet
 from wfp.inputs.values import EMPTY, OTHER_MARK, TWO_WAYS, Cells, number, shown_decimal
-from wfp.lp import Array
 
 SANE_HANDLE_S = (15, 2 * 3600)
 MOST_COUNT = 1e9

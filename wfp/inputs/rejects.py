@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from wfp.arrays import Array
 from wfp.errors import InputError
 from wfp.inputs.columns import COUNTS, STAMPS
 from wfp.inputs.doubts import Doubts
@@ -12,7 +13,6 @@ from wfp.inputs.headings import same_heading
 from wfp.inputs.layouts import Match
 from wfp.inputs.sheets import Block, Mask, Sheet
 from wfp.inputs.values import number
-from wfp.lp import Array
 
 MOST_UNREADABLE = 0.02
 SHOWN_FAULTS = 5

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wfp.arrays import Array
 from wfp.inputs.values import Cells
-from wfp.lp import Array
 from wfp.units import DAY_S
 
 EPOCH = date(1970, 1, 1).toordinal()

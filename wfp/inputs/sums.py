@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from wfp.arrays import Array
 from wfp.inputs.tables import HALF_HOUR_S, LOG_INTERVAL_S, OFFLINE_S, PROMPT_S, Calls
-from wfp.lp import Array
 from wfp.units import DAY_S
 
 Table = dict[str, NDArray[Any]]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.config.data import Data
 from wfp.errors import InputError
 from wfp.inputs.columns import STAMPS
@@ -13,7 +14,6 @@ from wfp.inputs.layouts import Match
 from wfp.inputs.sheets import Block, Mask, Sheet
 from wfp.inputs.stamps import Stamps, day_order, day_texts, iso_stamps, read_stamps
 from wfp.inputs.values import EMPTY, Cells
-from wfp.lp import Array
 from wfp.units import DAY_S
 
 LAST_S = 4_133_980_800

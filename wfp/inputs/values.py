@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from wfp import units
+from wfp.arrays import Array
 from wfp.errors import InputError
-from wfp.lp import Array
 
 NO_NAME = ("", "-", "--", "---", "\u2013", "\u2014", "NULL", "null", "Null", "\\N", "#N/A")
 EMPTY = (*NO_NAME, "NaN", "nan", "NaT", "NA", "N/A", "n/a", "None", "none", "NONE", "#DIV/0!", ".", "--:--", "--:--:--")

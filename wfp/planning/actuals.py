@@ -79,7 +79,7 @@ def realised(centre: Centre, history: History, edges: Sequence[date]) -> Forecas
     usual = centre.forecast(edges[0], len(days))
     daily = counts.groupby([counts.start.dt.normalize(), counts.queue.astype(str)]).calls.sum().unstack(fill_value=0)
     daily = daily.reindex(columns=list(usual.queues), fill_value=0).reindex(days)
-    daily = daily.fillna(daily.groupby(days.dayofweek).transform("mean")).fillna(0).to_numpy()
+    daily = daily.fillna(daily.groupby(days.day_of_week).transform("mean")).fillna(0).to_numpy()
     shape = usual.calls / np.maximum(usual.calls.sum(axis=1, keepdims=True), 1e-12)
     calls = shape * daily[:, None]
     factor, handle_s = np.ones(len(days)), centre.estimates.work.handle_s(usual.queues, usual.interval_s)

@@ -26,7 +26,11 @@ def assumptions(solution: Solution) -> list[Assumption]:
     for item, figure in known.absence.planned.items():
         add(f"Planned absence: {item}", "absence.planned", "share", figure)
     wages, any_wage = terms.wages(centre, centre.start), any(level.wage for level in config.levels)
-    paid = "Paid by the hour as the nearest level." if any_wage else f"{terms.ASSUMED_HOURLY_WAGE:g} for each hour."
+    paid = (
+        "Paid by the hour as the nearest level."
+        if any_wage
+        else f"{terms.ASSUMED_HOURLY_WAGE:g} an hour, for this level's hours a week."
+    )
     for index, (level, career) in enumerate(zip(config.levels, known.careers.levels, strict=True)):
         of, key = f": {level.name}" * (len(config.levels) > 1), f"levels[{index}]"
         at_need = choice(solution.model.problem.heads[index], None, "Staffed for the first period's need.")
@@ -58,7 +62,9 @@ def assumptions(solution: Solution) -> list[Assumption]:
     for name, key, unit in (("Overtime rate", "overtime_rate", "factor"), ("Most overtime", "overtime_cap", "share")):
         add(name, f"costs.{key}", unit, choice(getattr(costs, key), key in costs.model_fields_set, "wfp's default."))
     price = choice(
-        terms.uncovered_price(centre), costs.uncovered, "Ten staffed hours. It steers the plan, and is not cash."
+        terms.uncovered_price(centre),
+        costs.uncovered,
+        f"{terms.UNCOVERED_HOURS * centre.factor('uncovered'):g} staffed hours. It steers the plan, and is not cash.",
     )
     add("Price of an uncovered hour", "costs.uncovered", "money", price)
     return found

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.calendar import PERIOD_MONTHS, period_after, period_edges
 from wfp.config.load import changed
 from wfp.config.model import Config
@@ -16,7 +17,6 @@ from wfp.hiring.program import Model, Program
 from wfp.hiring.rules import MeanFlow, Myopic, Rule
 from wfp.inputs.history import read_history
 from wfp.inputs.tables import History
-from wfp.lp import Array
 from wfp.planning.actuals import complete, realised
 from wfp.planning.centre import Centre, Changes, Frames, Settings, settings, study
 from wfp.planning.parallel import workers

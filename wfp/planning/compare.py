@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.config.load import flatten
 from wfp.config.model import Config
 from wfp.errors import InputError
-from wfp.lp import Array
 from wfp.planning.centre import Centre, Changes, Settings, open_centre, settings
 from wfp.planning.explain import mean_figure
 from wfp.planning.ledger import ledger, total

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.figure import Figure
 from wfp.hiring.choice import class_count
 from wfp.hiring.futures import Outcomes
-from wfp.lp import Array
 from wfp.planning import record
 from wfp.planning.ledger import Z_90
 from wfp.planning.problem import class_dates
@@ -29,6 +29,7 @@ def rule_outcomes(solution: Solution, runs: dict[str, Outcomes], fractional: Out
             cost_90=float(np.quantile(run.total, 0.9)) + shift,
             cash=run.cash[:, :reported].sum(axis=1).mean(),
             uncovered_hours=run.unmet[:, :reported].sum(axis=1).mean() / solution.work.periods[0].cost.terms.uncovered,
+            over_limits=(run.overrun @ run.discount ** np.arange(run.overrun.shape[1])).mean(),
             chance_short=solution.chance_short(run).tolist(),
         )
         for name, run in runs.items()
@@ -193,7 +194,7 @@ def _against_today(solution: Solution, first: record.Period) -> list[str]:
     """A need far from the people who are there, or a service far from the one that they gave, calls for a reason."""
     seen, target = solution.centre.estimates.work.observed_service, solution.centre.config.service.target
     past = f"In the data {seen.value:.0%} of calls were answered within {target.within_s:g} s" if seen else ""
-    if first.needed and abs(first.needed - first.at_work) > max(0.1 * first.needed, 1):
+    if first.needed and abs(first.needed - first.at_work) > max(0.1 * first.needed, 2):
         text = f"The target takes {first.needed:,.0f} people at the start, and there are {first.at_work:,.0f}."
         if seen and (seen.value < target.share) == (first.needed > first.at_work):
             return [

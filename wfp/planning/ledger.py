@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.futures import Outcomes
-from wfp.lp import Array
 from wfp.planning import record, terms
 from wfp.planning.periods import Period, pools_of
 from wfp.planning.solve import Solution

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.cache import Entry
 from wfp.config.fields import value_on
 from wfp.errors import InputError
 from wfp.estimate.forecast import Forecast
 from wfp.hiring.problem import Operating
-from wfp.lp import Array
 from wfp.planning.centre import Centre
 from wfp.planning.terms import no_show, shift_terms
 from wfp.queueing import Goals
@@ -93,12 +93,7 @@ def pools_of(centre: Centre, forecast: Forecast, calls: Array, work_s: Array) ->
 
 def _need(centre: Centre, pools: Pools, notices: list[str]) -> Array:
     service, staffing = centre.config.service, centre.estimates.work.staffing
-    if service.model == "learned":
-        if staffing is None:
-            raise InputError(
-                'wfp.toml, service.model: "learned" needs a call log that names agents, with intervals that met the '
-                'target. Give one, or use "erlang_a".'
-            )
+    if service.model == "learned" and staffing is not None:
         if pools.load.max() > staffing.most_load:
             notices.append(
                 f"The load reaches {pools.load.max():.0f} Erlangs, but the learned staffing function has seen only "

@@ -1,7 +1,5 @@
 """`wfp plan`: from settings and data to a Plan."""
 
-from importlib.metadata import PackageNotFoundError, version
-
 import numpy as np
 
 from wfp.calendar import PERIOD_MONTHS
@@ -15,6 +13,7 @@ from wfp.planning.record import Bound, Period, Plan
 from wfp.planning.simulate import check_week
 from wfp.planning.solve import RULES, Solution, solve
 from wfp.progress import Progress, silent
+from wfp.version import VERSION
 
 
 def plan(
@@ -42,7 +41,7 @@ def plan_centre(centre: Centre, progress: Progress = silent) -> Plan:
     progress("Simulating a week", 1, 1)
     bound, quarter = solution.bound, round(3 / PERIOD_MONTHS[config.horizon.period])
     return Plan(
-        version=_version(),
+        version=VERSION,
         name=config.name,
         currency=config.currency,
         seed=config.seed,
@@ -76,13 +75,6 @@ def plan_centre(centre: Centre, progress: Progress = silent) -> Plan:
         inputs=list(centre.files),
         notices=[*centre.notices, *solution.work.notices],
     )
-
-
-def _version() -> str:
-    try:
-        return version("wfp")
-    except PackageNotFoundError:
-        return "unknown"
 
 
 def _outlook(solution: Solution, periods: list[Period]) -> Curve:

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.calendar import PERIOD_MONTHS, add_months, period_edges
 from wfp.config.fields import value_on
 from wfp.config.hiring import span_periods
@@ -14,7 +15,6 @@ from wfp.config.model import Config
 from wfp.errors import InputError
 from wfp.hiring.chance import demand_states, flow_outcomes
 from wfp.hiring.problem import DemandStates, Intake, Limit, Move, Problem
-from wfp.lp import Array
 from wfp.planning import terms
 from wfp.planning.centre import Centre
 from wfp.planning.periods import Workload
@@ -42,18 +42,17 @@ def class_dates(centre: Centre, period: int) -> tuple[date, date, date]:
     """For a class decided on in this period: when recruiting starts, when its course does, and when it is at work."""
     config, kind = centre.config, centre.config.horizon.period
 
-    def edge(at: float) -> date:
-        whole = math.ceil(at)
-        day = (
-            centre.start + timedelta(weeks=whole)
-            if kind == "week"
-            else add_months(centre.start, whole * int(PERIOD_MONTHS[kind]))
-        )
-        return day - timedelta(round((whole - at) * PERIOD_MONTHS[kind] * MONTH_DAYS))
+    def edge(at: int) -> date:
+        months = at * int(PERIOD_MONTHS[kind])
+        return centre.start + timedelta(weeks=at) if kind == "week" else add_months(centre.start, months)
+
+    def before(periods: float) -> date:
+        if periods % 1 == 0:
+            return edge(ready - int(periods))
+        return max(edge(ready) - timedelta(round(periods * PERIOD_MONTHS[kind] * MONTH_DAYS)), edge(period))
 
     ready = period + lead_periods(config)
-    begins = max(edge(ready - span_periods(config.recruiting.lead_time, kind)), edge(period))
-    return begins, max(edge(ready - terms.course_periods(centre)), begins), edge(ready)
+    return before(span_periods(config.recruiting.lead_time, kind)), before(terms.course_periods(centre)), edge(ready)
 
 
 def fixed_classes(centre: Centre, edges: Sequence[date]) -> dict[int, float]:

@@ -1,9 +1,10 @@
 """plan.json, format 1. Money is cash in the period's own terms unless it says "discounted"; people may be fractions."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import pandas as pd
+from pydantic import Field
 
 from wfp.calendar import Calendar, PeriodKind
 from wfp.config.hiring import Rule
@@ -36,7 +37,7 @@ class Bound(Record):
 
 
 class WholePeople(Record):
-    """What whole people and classes add to the discounted cost, as a share of the bound, and why if the two end 1% apart."""
+    """What whole people and classes add to the discounted cost, and why if that ends over 1% above the bound."""
 
     cost: float
     share: float
@@ -163,6 +164,8 @@ class Outcome(Record):
     """Of the reported periods, not discounted."""
     uncovered_hours: float
     """Of the reported periods."""
+    over_limits: float
+    """The part of `cost` that is the price of going over seats or budget."""
     chance_short: list[float]
 
 
@@ -269,7 +272,7 @@ class Plan(Record):
     outcomes: dict[str, Outcome]
     """For each rule, and for "safer" if safety was asked for."""
     futures: int
-    periods: list[Period]
+    periods: Annotated[list[Period], Field(min_length=1)]
     quarter: Total
     horizon: Total
     intakes: list[Intake]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.config.load import changed
 from wfp.config.model import Config
 from wfp.config.shifts import Group
@@ -20,7 +21,7 @@ from wfp.planning.schedule_sla import staffing_for_sla
 from wfp.progress import Progress, silent
 from wfp.shifts.covering import Covering, Staffing
 from wfp.shifts.posting import crew_cycle, duties
-from wfp.shifts.rules import DEFAULT_RULES, Array, Shift, allowed_shifts
+from wfp.shifts.rules import DEFAULT_RULES, Shift, allowed_shifts
 from wfp.shifts.schedule import cheapest
 from wfp.shifts.tours import Tour, span, weekly_tours
 from wfp.units import DAY_S, WEEKDAYS, WEEKS_PER_MONTH, format_clock

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar, Hours
 from wfp.config.fields import value_on
 from wfp.config.model import Config
@@ -18,7 +19,7 @@ from wfp.planning.terms import ASSUMED_HOURLY_WAGE
 from wfp.planning.week import week_ahead, week_of_plan
 from wfp.progress import Progress
 from wfp.queueing import Goals, agents_needed
-from wfp.shifts.rules import WEEK_S, Array, open_stretches
+from wfp.shifts.rules import WEEK_S, open_stretches
 from wfp.shifts.tours import span
 from wfp.units import DAY_S, WEEKS_PER_MONTH
 

@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.errors import InputError
 from wfp.inputs.history import read_call_log, read_history
 from wfp.inputs.tables import Calls
-from wfp.lp import Array
 from wfp.planning.centre import Centre, Changes, Settings, first_day, settings, study
 from wfp.planning.periods import Workload, patience_s, pools_of, queue_levels, workload
 from wfp.planning.problem import opening_heads
@@ -138,12 +138,14 @@ def _simulated(
         abandon_share=runs.abandon_share(),
         mean_wait_s=runs.mean_wait_s(),
         replications=replications,
-        warning=_warning({"all calls": overall, **(levels if len(levels) > 1 else {})}),
+        warning=_warning(
+            {"all calls": overall, **(levels if len(levels) > 1 else {})}, centre.config.service.target.share
+        ),
     )
     return check, runs
 
 
-def _warning(services: dict[str, Service]) -> str:
+def _warning(services: dict[str, Service], target: float) -> str:
     apart = [
         f"{each.simulated.value:.0%} for {name}, where the formulas promise {each.promised:.0%}"
         for name, each in services.items()
@@ -151,10 +153,8 @@ def _warning(services: dict[str, Service]) -> str:
     ]
     if not apart:
         return ""
-    lower = any(each.simulated.value < each.promised - TOLERANCE for each in services.values())
-    advice = (
-        "Trust the simulation: raise service.target or solver.safety." if lower else "The plan errs on the safe side."
-    )
+    missed = any(each.simulated.value < min(each.promised - TOLERANCE, target) for each in services.values())
+    advice = "Trust the simulation: raise service.target." if missed else "That does not put the target at risk."
     return f"A simulated week gives a service level of {'; '.join(apart)}. {advice}"
 
 

@@ -1,16 +1,16 @@
 """A centre's hiring problem solved, and its rules run on common futures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.hiring.dynamic import Bound, Dynamic
 from wfp.hiring.futures import Future, Outcomes, expected_path, sample_futures, simulate
 from wfp.hiring.problem import Problem
 from wfp.hiring.program import Model, Program
 from wfp.hiring.rules import MeanFlow, Myopic, Rule
-from wfp.lp import Array
 from wfp.planning.centre import Centre
 from wfp.planning.periods import Workload, workload
 from wfp.planning.problem import hiring_problem, reported_periods, solved_edges, with_margin
@@ -72,11 +72,38 @@ def trained(centre: Centre, model: Model, progress: Progress = silent) -> tuple[
     return policy, policy.train(config.solver.gap, rng, whole=config.recruiting.whole_people, progress=progress)
 
 
+def _priced(centre: Centre) -> tuple[Centre, Workload, Model]:
+    """The default price of an uncovered hour is tripled while a peak of expected demand is still not worth hiring for."""
+    best, fewest = None, np.inf
+    for factor in (1, 3, 9):
+        trial = replace(centre, tilt={**centre.tilt, "uncovered": factor})
+        work = workload(trial, solved_edges(trial))
+        model = model_of(trial, hiring_problem(trial, work))
+        hours = _avoidable_hours(model, work, reported_periods(centre.config))
+        if best is not None and hours > 0.7 * fewest:
+            break
+        best, fewest = (trial, work, model), hours
+        if not hours or centre.config.costs.uncovered or model.problem.limits:
+            break
+    assert best is not None
+    return best
+
+
+def _avoidable_hours(model: Model, work: Workload, reported: int) -> float:
+    """What the mean-flow plan leaves uncovered in periods that it could have recruited more for."""
+    plan = MeanFlow(model).choice(0, model.problem.demand.start, model.start).program.positions()
+    lead, hours = model.problem.intake.lead_time, 0.0
+    for at, period in enumerate(work.periods[lead:reported], lead):
+        if plan[at - lead][len(model.start)] < model.stages[at - lead].upper[0] - 1e-6:
+            uncovered = model.charge(at, plan[at], 1.0)[1] / period.cost.terms.uncovered
+            hours += uncovered * (uncovered > SHORT / 2 * period.required_hours)
+    return hours
+
+
 def solve(centre: Centre, progress: Progress = silent) -> Solution:
     progress("Working out the need", 0, 1)
-    work, solver = workload(centre, solved_edges(centre)), centre.config.solver
+    (centre, work, model), solver = _priced(centre), centre.config.solver
     progress("Working out the need", 1, 1)
-    model = model_of(centre, hiring_problem(centre, work))
     dynamic, bound = trained(centre, model, progress)
     rules: dict[str, Rule] = {"dynamic": dynamic, "mean_flow": MeanFlow(model), "myopic": Myopic(model)}
     if solver.safety:

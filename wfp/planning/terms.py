@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.calendar import PERIOD_MONTHS
 from wfp.config.fields import value_on
 from wfp.config.hiring import span_periods
-from wfp.lp import Array
 from wfp.planning.centre import Centre
 from wfp.shifts.operating import Terms
 from wfp.units import DAY_S, MONTH_DAYS, WEEKS_PER_MONTH
@@ -72,7 +72,10 @@ def uncovered_price(centre: Centre) -> float:
     monthly = wages(centre, day) + rates(centre, "turnover", day) * recruit_cost(centre, day)
     absences = [no_show(centre), centre.estimates.absence.on_shift.value, *planned_absence(centre, day).values()]
     hours = by_level(centre, "hours") * WEEKS_PER_MONTH * by_level(centre, "speed") * np.prod(1 - np.array(absences))
-    return max(UNCOVERED_HOURS * float((monthly / hours).max()), 2 * max((costs.outsource or {"": 0}).values()))
+    return max(
+        UNCOVERED_HOURS * centre.factor("uncovered") * float((monthly / hours).max()),
+        2 * max((costs.outsource or {"": 0}).values()),
+    )
 
 
 def shift_terms(centre: Centre, day: date, pools: tuple[int, ...]) -> Terms:

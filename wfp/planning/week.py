@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.config.load import validate
 from wfp.config.model import Config
 from wfp.errors import InputError
-from wfp.lp import Array
 from wfp.planning.centre import Centre, Frames, open_centre
 from wfp.planning.periods import patience_s, workload
 from wfp.planning.problem import opening_heads

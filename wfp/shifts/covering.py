@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from wfp.arrays import Array
 from wfp.config.shifts import Group
 from wfp.errors import InputError
 from wfp.queueing import whole_people
-from wfp.shifts.rules import FEWER, WEEK_S, Array, Shift
+from wfp.shifts.rules import FEWER, WEEK_S, Shift
 from wfp.shifts.tours import Tour, check_count, incidence, span
 
 Counts = NDArray[np.int64]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from wfp.arrays import Array
 from wfp.shifts.covering import Counts, Covering, Staffing
-from wfp.shifts.rules import Array
 
 _STEPS = 1000
 """A large centre is staffed several people at a time, so that it takes about this many steps."""

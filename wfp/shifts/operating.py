@@ -19,7 +19,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from wfp.lp import Array, LinearProgram
+from wfp.arrays import Array
+from wfp.lp import LinearProgram
 from wfp.shifts.rules import DailyShifts
 from wfp.shifts.weeks import Week
 

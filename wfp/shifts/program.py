@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from wfp.arrays import Array
 from wfp.shifts.covering import Covering
-from wfp.shifts.rules import Array
 from wfp.shifts.tours import incidence
 
 

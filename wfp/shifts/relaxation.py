@@ -5,9 +5,9 @@ import time
 import highspy
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.shifts.covering import Counts
 from wfp.shifts.program import Program
-from wfp.shifts.rules import Array
 
 
 class Relaxation:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wfp.lp import Array
+from wfp.arrays import Array
 
 
 def whole_shifts(shifts: Array, cover: Array) -> NDArray[np.int64]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wfp.arrays import Array
 from wfp.calendar import Calendar
 from wfp.config.shifts import ShiftRule
 from wfp.errors import InputError
 from wfp.units import DAY_S
 
-Array = NDArray[np.float64]
 WEEK_S = 7 * DAY_S
 DEFAULT_RULES = (ShiftRule(name="Full time", length=8 * 3600), ShiftRule(name="Part time", length=4 * 3600))
 MOST_SHIFTS = 20_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfp.lp import Array
+from wfp.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from wfp.arrays import Array
 from wfp.errors import InputError
 from wfp.simulation.draws import Duty, Traffic, draw_duty, draw_rounding, draw_traffic
 from wfp.simulation.results import Simulated
-from wfp.simulation.scenario import Array, Empirical, Exponential, Lognormal, Replay, Roster, Scenario, check_range
+from wfp.simulation.scenario import Empirical, Exponential, Lognormal, Replay, Roster, Scenario, check_range
 
 __all__ = ["Empirical", "Exponential", "Lognormal", "Replay", "Roster", "Scenario", "Simulated", "simulate"]
 

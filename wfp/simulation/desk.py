@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from wfp.arrays import Array
 from wfp.queueing import performance
-from wfp.simulation.scenario import Array, Scenario
+from wfp.simulation.scenario import Scenario
 
 People = NDArray[np.int64]
 

@@ -6,8 +6,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from wfp.arrays import Array
 from wfp.errors import InputError
-from wfp.simulation.scenario import Array, Roster, Scenario
+from wfp.simulation.scenario import Roster, Scenario
 from wfp.units import DAY_S
 
 MOST_CALLS = 30_000_000

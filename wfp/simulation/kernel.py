@@ -7,7 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from wfp.arrays import Array
+
 Whole = NDArray[np.int64]
 
 _SIGNATURE = (

@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from wfp.arrays import Array
+
 Whole = NDArray[np.int64]
 
 _ALL_SETS_UP_TO = 8

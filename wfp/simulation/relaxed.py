@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from wfp.arrays import Array
 from wfp.lp import LinearProgram
 from wfp.simulation.desk import People
 from wfp.simulation.greedy import fill_floor
-from wfp.simulation.scenario import Array
 from wfp.simulation.trials import Outlook
 
 _WEEKS = 32

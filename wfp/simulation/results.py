@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from wfp.arrays import Array
 from wfp.figure import Figure
 
-Array = NDArray[np.float64]
 Part = int | slice | list[int] | NDArray[np.int64] | NDArray[np.bool_] | None
 """An index along one axis. None is all of it."""
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wfp.arrays import Array
 from wfp.errors import InputError
-
-Array = NDArray[np.float64]
 
 
 def check_range(name: str, values: ArrayLike, most: float = np.inf, positive: bool = False) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wfp.arrays import Array
 from wfp.simulation.desk import People
 from wfp.simulation.relaxed import relaxed_start
 from wfp.simulation.results import half_width
-from wfp.simulation.scenario import Array
 from wfp.simulation.trials import Outlook, Trial, Weeks
 
 _STARTS = 4

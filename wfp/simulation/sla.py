@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from wfp.arrays import Array
 from wfp.errors import InputError
 from wfp.figure import Figure
 from wfp.simulation.centre import Roster, simulate
 from wfp.simulation.desk import Desk, People
 from wfp.simulation.greedy import greedy_cover
 from wfp.simulation.results import ratio
-from wfp.simulation.scenario import Array, Scenario, check_range, check_shape
+from wfp.simulation.scenario import Scenario, check_range, check_shape
 from wfp.simulation.search import first_schedule, improve
 from wfp.simulation.trials import Weeks
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from wfp.arrays import Array
 from wfp.simulation.centre import Centre
 from wfp.simulation.desk import Desk, People
 from wfp.simulation.draws import Duty, draw_rounding, draw_traffic, going_off
-from wfp.simulation.scenario import Array
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,55 @@
+"""What the dynamic rule saves as lead time, uncertainty and overtime cost vary: python -m benchmarks.rules"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wfp.hiring.chance import demand_states
+from wfp.hiring.dynamic import Dynamic
+from wfp.hiring.futures import sample_futures, simulate
+from wfp.hiring.program import Model
+from wfp.hiring.rules import MeanFlow, Myopic
+from wfp.planning.textbook import hours_problem
+
+PERIODS, FUTURES, HOURLY = 18, 400, 25
+# Lead time in months, the spread of demand a year ahead, overtime as a multiple of the wage, and the season's swing.
+CASES = [
+    (1, 0, 1.5, 0), (1, 0, 1.5, 0.15), (1, 0.05, 1.5, 0.15), (1, 0.15, 1.5, 0.15),
+    (3, 0.05, 1.5, 0.15), (3, 0.15, 1.5, 0.15), (1, 0.15, 3, 0.15), (3, 0.15, 3, 0.15),
+]  # fmt: skip
+
+
+def savings(lead_time: int, spread: float, overtime: float, swing: float) -> list[str]:
+    """Work beyond 10% of overtime is bought at twice the overtime rate. With sure demand, turnover is sure too."""
+    level = {"headcount": 100, "wage": 120 * HOURLY, "hours": 120, "overtime_cap": 0.1}
+    level |= {"overtime_cost": overtime * HOURLY, "outsource_cost": 2 * overtime * HOURLY}
+    rates = (0.03, 0.07) if spread else (0.05,)
+    flows = [{"probability": 1 / len(rates), "turnover": [rate], "learning": [0]} for rate in rates]
+    months = np.arange(PERIODS)
+    hours = 12_000 * (1 - swing * np.sin(2 * np.pi * months / 12))
+    recruit = {"cost": 4000, "lead_time": lead_time, "dropout": 0.1}
+    problem = hours_problem([level], recruit, flows, {"hours": hours[:, None]}, 0.995)
+    if spread:  # A random walk.
+        chain = demand_states(spread * np.sqrt(months / 12), np.sqrt(np.maximum(months - 1, 0) / np.maximum(months, 1)))
+        problem = replace(problem, demand=chain)
+    model, rng = Model(problem, tolerance=1e-5), np.random.default_rng(0)
+    dynamic = Dynamic(model)
+    dynamic.train(5e-4, rng)
+    futures = sample_futures(problem, FUTURES, rng)
+    best, *others = (simulate(rule, futures, False).total for rule in (dynamic, MeanFlow(model), Myopic(model)))
+    shares = [100 * (cost - best) / cost.mean() for cost in others]
+    return [f"{round(share.mean(), 2) + 0:.2f}% ± {1.645 * share.std() / FUTURES**0.5:.2f}" for share in shares]
+
+
+if __name__ == "__main__":
+    print("| Lead time, months | Demand spread | Overtime | Season | Saving over mean_flow | Over myopic |")
+    print("|---|---|---|---|---|---|")
+    for lead_time, spread, overtime, swing in CASES:
+        cells = [
+            lead_time,
+            f"{spread:.0%}",
+            f"x{overtime:g}",
+            f"±{swing:.0%}",
+            *savings(lead_time, spread, overtime, swing),
+        ]
+        print("|", " | ".join(map(str, cells)), "|", flush=True)

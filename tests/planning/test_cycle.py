@@ -1,0 +1,144 @@
+"""Stored plans, replanning, backtests, comparisons and simulation."""
+
+import json
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import wfp
+from wfp.planning.stored import plan_json
+
+STORED = Path(__file__).with_name("format-1")
+
+
+def holds(stored, loaded):
+    """Later formats may add keys, but lose none."""
+    if isinstance(stored, dict):
+        return all(key in loaded and holds(value, loaded[key]) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(stored) == len(loaded) and all(map(holds, stored, loaded))
+    return stored == loaded
+
+
+def test_a_format_1_plan_opens_whole_and_can_be_replanned_from(old_centre, history):
+    assert holds(json.loads((STORED / "plan.json").read_text()), json.loads(plan_json(wfp.load_plan(STORED))))
+    (old_centre / "wfp.toml").write_text((STORED / "wfp.toml").read_text())
+    history(old_centre, "2026-10-01")
+    assert wfp.replan(old_centre, previous=STORED).changes.previous_start == date(2026, 8, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [('{"format": 2}', "newer wfp"), ('{"format": 1}', "damaged"), ("[", "not JSON"), ("[]", "not a plan")],
+)
+def test_other_files_are_refused(cli, tmp_path, text, named):
+    (tmp_path / "plan.json").write_text(text)
+    run = cli("report", tmp_path / "plan.json")
+    assert run.code == 2
+    assert named in run.err
+
+
+def test_a_replan_finds_what_changed_and_overwrites_nothing(cli, old_centre, history):
+    history(old_centre, "2026-06-01")
+    assert cli("plan", old_centre, "--set", "recruiting.lead_time=3").code == 0
+    first = (old_centre / "reports/plan.json").read_bytes()
+    assert "no data after" in cli("replan", old_centre).err
+
+    history(old_centre, "2026-08-01", later_factor=1.3)
+    old, new = json.loads(first), cli("replan", old_centre, "--set", "recruiting.lead_time=3", "--json").json
+    changes = new["changes"]
+    assert new["periods"][0]["start"] == "2026-08-01"
+    assert new["periods"][0]["levels"]["Agents"]["opening"] == 20
+    begun = [(each["ready"], each["recruits"]) for each in old["intakes"] if each["recruit_by"] < "2026-08-01"]
+    assert begun == [(each["ready"], each["booked"]) for each in new["intakes"] if each["booked"]] != []
+
+    real = pd.read_csv(old_centre / "calls-all.csv").query("Start >= '2026-07'").Calls.sum()
+    july = {each["measure"]: each for each in changes["actuals"] if each["start"] == "2026-07-01"}
+    assert (july["calls"]["actual"], july["calls"]["outside"]) == (real, True)
+    assert (july["leavers"]["actual"], july["handle_s"]["outside"]) == (2, False)
+    for key in ("cost", "recruits"):
+        assert changes["before"][key] + sum(cause[key] for cause in changes["causes"]) == pytest.approx(
+            changes["after"][key]
+        )
+    causes = {cause["name"]: cause["cost"] for cause in changes["causes"]}
+    assert causes["Calls"] > 0
+    assert causes["Other settings"] == pytest.approx(0, abs=1)
+
+    assert cli("replan", old_centre, "--json").json["changes"]["previous_start"] == "2026-06-01"
+    assert (old_centre / "reports/plan.json").read_bytes() == first
+    assert sorted(path.name for path in (old_centre / "reports").glob("replan*")) == [
+        "replan-2026-08-01",
+        "replan-2026-08-01-2",
+    ]
+
+
+def test_a_backtest_sees_only_the_past(cli, tmp_path, history):
+    """The calls from June on differ, so the decisions of 1 March to 1 June must not."""
+    runs = []
+    for factor in (1, 1.6):
+        folder = tmp_path / str(factor)
+        folder.mkdir()
+        history(folder, "2026-10-01", later_factor=factor)
+        assert cli("init", *folder.glob("*.csv"), "--dir", folder).code == 0
+        runs.append(
+            cli("backtest", folder, "--jobs", 1, "--set", "solver.gap=2%", "--set", "demand.interval=1h", "--json").json
+        )
+    assert runs[0]["origins"][:4] == ["2026-03-01", "2026-04-01", "2026-05-01", "2026-06-01"]
+    for rule in ("dynamic", "mean_flow", "myopic", "spreadsheet"):
+        usual, busy = (run["walks"][rule]["recruits"] for run in runs)
+        assert usual[:4] == busy[:4]
+        assert sum(usual[4:]) < sum(busy[4:])
+    for run in runs:
+        assert run["policies"]["hindsight"] == min(run["policies"].values())
+        for rule, walk in run["walks"].items():
+            assert walk["cash"] + walk["uncovered_hours"] * run["uncovered_price"] == pytest.approx(
+                run["policies"][rule]
+            )
+            assert walk["recruits"][-1] == 0
+
+
+def test_too_little_history_for_a_backtest(cli, old_centre, history):
+    history(old_centre, "2026-03-20")
+    run = cli("backtest", old_centre)
+    assert run.code == 2
+    assert "too little history" in run.err
+
+
+def test_workers_and_a_cluster_give_the_same_and_one_failure_loses_nothing(new_centre):
+    scenarios = {"same": {"name": "x"}, "broken": {"levels[0].queues": "?"}, "dear": {"levels[1].wage": 4400}}
+    alone, *others = (
+        wfp.compare(new_centre, scenarios=scenarios, sensitivity=False, **how)
+        for how in ({"jobs": 1}, {"jobs": 2}, {"jobs": 2, "cluster": "local"})
+    )
+    assert others == [alone, alone]
+    _, same, broken, dear = alone.scenarios
+    assert (same.outlook.extra.low, same.outlook.extra.high) == (0, 0)
+    assert "levels[0].queues" in broken.error
+    assert dear.outlook.extra.low > 1000 * 10 * 4
+
+
+def test_a_sweep_and_the_sensitivities(cli, new_centre):
+    result = cli("compare", new_centre, "--sweep", "service.target=60/20,95/20", "--jobs", 1, "--json").json
+    base, easy, hard = (each["outlook"] for each in result["scenarios"])
+    assert easy["cost"] < base["cost"] < hard["cost"]
+    assert easy["service_level"] < base["service_level"] < hard["service_level"]
+    effects = {each["name"]: each for each in result["sensitivity"]}
+    assert effects["Wages"]["higher"] == pytest.approx(0.1 * base["cost"], rel=0.2)
+    assert list(effects).index("Calls") < list(effects).index("No-shows")
+
+
+@pytest.mark.parametrize("changes", [{}, {"levels[0].headcount": 0, "costs.outsource": 50}])
+def test_simulation_bears_out_the_formulas(new_centre, changes):
+    result = wfp.simulate(new_centre, changes, replications=60)
+    assert result.overall.promised > 0.75
+    assert result.overall.simulated.value == pytest.approx(result.overall.promised, abs=0.03)
+
+
+def test_a_real_week_is_replayed(cli, real_data, tmp_path):
+    cli("init", *sorted((real_data / "anonymous-bank-1999").iterdir())[:3], "--dir", tmp_path, "--holidays", "IL")
+    shapes = "--handle-shape", "empirical", "--patience-shape", "empirical"
+    result = cli("simulate", tmp_path, "--replay", "1999-03-14", "--replications", 5, *shapes, "--json").json
+    assert result["replayed"]
+    assert 0.2 < result["overall"]["simulated"]["value"] < 0.9

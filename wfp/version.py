@@ -1,0 +1,3 @@
+"""The version of wfp."""
+
+VERSION = "0.1.0"
