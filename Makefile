@@ -7,7 +7,7 @@ demo: .venv/.run
 	$(BIN)/wfp demo
 
 test: .venv/.test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

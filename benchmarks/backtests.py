@@ -42,7 +42,8 @@ def synthetic(folder: Path) -> None:
     for at, rule in enumerate(RULES[:-1]):
         own, half = excess[:, at], stats.t.ppf(0.95, CENTRES - 1) * stats.sem(excess[:, at])
         low, high = np.quantile(draws[:, at] / draws[:, -1], [0.05, 0.95])
-        versus = f"{own.mean() / excess[:, -1].mean():.2f} ({low:.2f} to {high:.2f}) | {(own < excess[:, -1]).sum()} of {CENTRES}"
+        ratio, wins = own.mean() / excess[:, -1].mean(), (own < excess[:, -1]).sum()
+        versus = f"{ratio:.2f} ({low:.2f} to {high:.2f}) | {wins} of {CENTRES}"
         print(f"| `{rule}` | {own.mean():.1%} ± {100 * half:.1f} | {versus if rule != 'spreadsheet' else '1 | '} |")
 
 

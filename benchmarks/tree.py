@@ -1,4 +1,4 @@
-"""The hiring problem on its whole scenario tree, as one LP or MIP: slow, obvious, and written apart from wfp's solver."""
+"""The hiring problem on its whole scenario tree, as one LP or MIP: slow, obvious, and apart from wfp's solver."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -50,7 +50,7 @@ class Tree:
         return {len(self.cost) - 1: 1.0}
 
     def _node(self, t: int, weight: float, state: int, heads: list[Sum], earlier: list[Sum], fresh: list[Sum]) -> None:
-        """`earlier` holds the classes on their way, youngest first, and `fresh` those at work that may still be slow."""
+        """`earlier` holds the classes on their way, youngest first, and `fresh` those that may still be slow."""
         problem, intake, one = self.problem, self.problem.intake, {0: 1.0}
         booked = 0 if intake.booked is None else intake.booked[t]
         recruits = self._new(intake.cap[t] - booked, self.whole)

@@ -17,6 +17,7 @@ class LinearProgram:
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("solver", "simplex")
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up after a change.
+        self._highs.setOptionValue("simplex_scale_strategy", 0)  # Callers scale their own, once.
         costs = np.asarray(cost, dtype=float)
         self._highs.addVars(costs.size, _full(lower, costs.size), _full(upper, costs.size))
         self._highs.changeColsCost(costs.size, np.arange(costs.size, dtype=np.int32), costs)

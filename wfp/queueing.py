@@ -132,7 +132,7 @@ def least_agents(slack: Callable[[Array, Index], Array], load: Array, tolerance:
         going = (np.abs(slack_b) > tolerance) & (np.abs(b - a) > tolerance) & (slack_a * slack_b < 0)
         if not going.any():
             break
-        live, a, b, slack_a, slack_b = (each[going] for each in (live, a, b, slack_a, slack_b))
+        live, a, b, slack_a, slack_b = live[going], a[going], b[going], slack_a[going], slack_b[going]
         c = (a + b) / 2 if iteration % 8 == 7 else b - slack_b * (b - a) / (slack_b - slack_a)
         slack_c = slack(c, live)
         crossed, shrink = slack_c * slack_b < 0, 1 - slack_c / slack_b

@@ -138,7 +138,7 @@ class Solver(Section):
     """Plan as if the need were this much higher. The result shows what that costs and what it buys."""
     gap: Annotated[Share, Field(ge=1e-5)] = 0.005
     """Stop when the policy is proved to be this close to the optimum."""
-    futures: Annotated[int, Field(ge=10, le=10_000)] = 100
+    futures: Annotated[int, Field(ge=10, le=10_000)] = 60
     """Simulated futures, for the ranges and for comparing the rules."""
     weeks: Literal["representative", "calendar"] = "representative"
     """Price a period on its busiest week and the mean of the rest, or on every week of the calendar."""

@@ -99,7 +99,7 @@ def _assign(tree: dict[str, Any], key: str, value: Any) -> None:
         tree.setdefault("levels", [{}])
     node: Any = tree
     for depth, step in enumerate(steps):
-        place: str | int = step
+        place: Any = step
         if isinstance(node, list):
             names = [entry.get("name") if isinstance(entry, dict) else None for entry in node]
             place = names.index(step) if step in names else int(step) if step.isdecimal() else len(node)

@@ -144,7 +144,7 @@ class Dynamic:
         problem, successors = self.model.problem, self.model.successors[period]
         transition = problem.demand.transition[period][demands]
         values, slopes = np.zeros(transition.shape[1]), np.zeros((transition.shape[1], len(position)))
-        for following in np.flatnonzero(transition.any(axis=0)):
+        for following in np.flatnonzero(transition.any(axis=0)).tolist():
             program, factors = self._programs[period + 1, following], problem.demand.factors[period + 1, [following]]
             for chance, successor in zip(problem.flows.chance, successors, strict=True):
                 values[following] += chance * program.solve(successor @ position, factors)

@@ -23,7 +23,7 @@ class Surface:
         self._mix = LinearProgram(np.zeros(levels))
         self._mix.add_rows(-np.eye(levels), -np.inf, 0)
         self._mix.add_rows(np.zeros((1, levels)), 1, 1)
-        self._unmet = np.zeros(0)
+        self._unmet, self._confirmed = np.zeros(0), 0
         self.cuts = np.zeros((0, levels + 1))
         self._evaluate(np.zeros(levels), -np.inf)
 
@@ -34,10 +34,11 @@ class Surface:
         """
         staff = np.maximum(staff, 0) / factor
         below = max(float((self.cuts[:, :-1] @ staff + self.cuts[:, -1]).max()), 0.0)
-        allowed = self._tolerance * (below + self._wages @ staff + self._unit)
+        allowed = self._tolerance * (below + float(self._wages @ staff) + self._unit)
         self._mix.bound_columns(self._staff, staff, staff)
         value = self._mix.solve() * self._unit
-        if value - below <= allowed:
+        # The mix is often far above cuts that are right, so each look that finds them right earns them more trust.
+        if value - below <= allowed * (1 if cautious else 1 + min(self._confirmed, 6)):
             unmet = float(self._mix.values()[len(staff) :] @ self._unmet)
             if not cautious:
                 value, unmet = below, max(unmet - (value - below), 0)
@@ -49,6 +50,7 @@ class Surface:
         value, slope, unmet = self._cost.at(self._period, staff)
         self._mix.add_column(value / self._unit, np.append(staff, 1))
         self._unmet = np.append(self._unmet, unmet)
+        self._confirmed = 0 if value > worth_a_cut else self._confirmed + 1
         if value > worth_a_cut:
             self.cuts = np.vstack([self.cuts, np.append(slope, value - slope @ staff)])
         return value, unmet

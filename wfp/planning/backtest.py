@@ -14,7 +14,6 @@ from wfp.errors import InputError
 from wfp.estimate.careers import career_flows
 from wfp.hiring.problem import DemandStates, Flows, Problem
 from wfp.hiring.program import Model, Program
-from wfp.hiring.rules import MeanFlow, Myopic, Rule
 from wfp.inputs.history import read_history
 from wfp.inputs.tables import History
 from wfp.planning.actuals import complete, realised
@@ -23,7 +22,7 @@ from wfp.planning.parallel import workers
 from wfp.planning.periods import workload
 from wfp.planning.problem import hiring_problem, lead_periods, solved_edges
 from wfp.planning.results import Backtest, Walk
-from wfp.planning.solve import RULES, model_of, trained
+from wfp.planning.solve import RULES, model_of, rule_named
 from wfp.planning.spreadsheet import WEEKS, heads_by_spreadsheet, hire_the_gap
 from wfp.planning.terms import uncovered_price
 from wfp.progress import Progress, silent
@@ -163,13 +162,7 @@ def _walk(name: str, origins: list[Origin], problem: Problem) -> Array:
         if name == "spreadsheet":
             position = hire_the_gap(model, origin.spreadsheet, whole)
         else:
-            rule: Rule = (
-                trained(origin.centre, model)[0]
-                if name == "dynamic"
-                else MeanFlow(model)
-                if name == "mean_flow"
-                else Myopic(model)
-            )
+            rule = rule_named(name, origin.centre, model)
             position = rule.choice(0, model.problem.demand.start, state, whole).position(whole)
         position[len(state)] = min(position[len(state)], problem.intake.cap[period])
         positions.append(position)

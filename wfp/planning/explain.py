@@ -141,7 +141,7 @@ def warnings(solution: Solution, periods: Sequence[record.Period]) -> list[str]:
         worst = max(short, key=lambda period: period.uncovered_hours)
         found.append(
             f"{sum(period.uncovered_hours for period in short):,.0f} hours on the phones go uncovered, most of them in "
-            f"the {solution.centre.config.horizon.period} from {_day(worst)}, when service falls to "
+            f"the {solution.centre.config.horizon.period} from {_day(worst)}, when service is "
             f"{worst.service_level:.0%}. The cause: {worst.uncovered_reason}."
         )
     found += _against_today(solution, periods[0])

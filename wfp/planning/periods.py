@@ -119,7 +119,7 @@ def workload(centre: Centre, edges: Sequence[date], forecast: Forecast | None = 
     interval_s, levels = forecast.interval_s, queue_levels(centre, forecast.queues)
     pools = tuple(sorted({0, *levels}))
     of_pool = np.equal.outer(levels, pools) * centre.factor("calls")
-    calls = forecast.calls @ of_pool
+    calls: Array = forecast.calls @ of_pool
     if not calls.any():
         raise InputError(f"No calls are expected from {first} on. Check horizon.start, the opening hours and the data.")
     work_s = (forecast.calls * known.work.handle_s(forecast.queues, interval_s)) @ of_pool

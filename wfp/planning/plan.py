@@ -89,4 +89,4 @@ def _outlook(solution: Solution, periods: list[Period]) -> Curve:
         np.interp(days + 3, middles, [getattr(each.calls_band, end) / (each.calls or 1) for each in periods]) * calls
         for end in ("low", "high")
     )
-    return Curve(name="outlook", x=days.tolist(), y=calls.tolist(), low=low.tolist(), high=high.tolist())
+    return Curve(name="outlook", x=days.astype(float).tolist(), y=calls.tolist(), low=low.tolist(), high=high.tolist())

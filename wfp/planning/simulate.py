@@ -86,7 +86,7 @@ def _simulated(
     program = max(cost.programs, key=lambda each: (np.count_nonzero(each.week.days), each.week.calls.sum()))
     operation, week, terms, cover = program.operate(staff), program.week, cost.terms, cost.shifts.cover
     people, bought = whole_shifts(operation.shifts, cover), np.round(operation.outsourced).astype(np.int64)
-    agents = program.pooled(people, bought * 1.0)
+    agents = program.pooled(people.astype(float), bought.astype(float))
     promised = pools_of(centre, forecast, week.calls, week.work_s).service(agents, within_s)
 
     # The LP spreads a break over its window, so here it is absence. Outsourced agents are a group with shifts of one

@@ -72,8 +72,12 @@ def trained(centre: Centre, model: Model, progress: Progress = silent) -> tuple[
     return policy, policy.train(config.solver.gap, rng, whole=config.recruiting.whole_people, progress=progress)
 
 
+def rule_named(name: str, centre: Centre, model: Model) -> Rule:
+    return trained(centre, model)[0] if name == "dynamic" else MeanFlow(model) if name == "mean_flow" else Myopic(model)
+
+
 def _priced(centre: Centre) -> tuple[Centre, Workload, Model]:
-    """The default price of an uncovered hour is tripled while a peak of expected demand is still not worth hiring for."""
+    """An uncovered hour's default price is tripled while a peak of expected demand is not worth hiring for."""
     best, fewest = None, np.inf
     for factor in (1, 3, 9):
         trial = replace(centre, tilt={**centre.tilt, "uncovered": factor})
@@ -108,8 +112,7 @@ def solve(centre: Centre, progress: Progress = silent) -> Solution:
     rules: dict[str, Rule] = {"dynamic": dynamic, "mean_flow": MeanFlow(model), "myopic": Myopic(model)}
     if solver.safety:
         safer = Model(with_margin(model.problem, solver.safety), model.tolerance, model.surfaces)
-        simple = {"mean_flow": MeanFlow, "myopic": Myopic}.get(solver.rule)
-        rules["safer"] = simple(safer) if simple else trained(centre, safer, progress)[0]
+        rules["safer"] = rule_named(solver.rule, centre, safer)
     return Solution(centre, work, model, bound, rules)
 
 

@@ -12,6 +12,7 @@ A person on a shift is speed (1 - no-show) (1 - absence) of an agent. Only the f
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -26,6 +27,7 @@ from wfp.shifts.weeks import Week
 
 SHORT = 0.01
 """A period is short when more than this share of its required hours goes uncovered."""
+_THREADS = ThreadPoolExecutor(4)
 _NUDGE = 1e-4
 """Contract hours cost nothing more, so this share of their wage keeps idle shifts out of the schedule."""
 
@@ -123,7 +125,7 @@ class WeekProgram:
         value = self._lp.solve() * self._unit
         self._solved.append(staff.copy())
         self._bases.append(self._lp.basis())
-        unmet = self.terms.uncovered * self._lp.values()[self._ends[-1] :] @ self._weights
+        unmet = self.terms.uncovered * float(self._lp.values()[self._ends[-1] :] @ self._weights)
         return value, self._lp.slopes()[: len(staff)] * self._unit, unmet
 
     def pooled(self, shifts: Array, outsourced: Array) -> Array:
@@ -160,9 +162,10 @@ class PeriodCost:
         return [WeekProgram(week, self.shifts, self.terms) for week in self.weeks]
 
     def price(self, staff: Array) -> tuple[float, Array, float]:
+        # HiGHS lets other threads run, which pays for the larger LPs that several pools make.
+        each = _THREADS.map if len(self.terms.pools) > 1 else map
         value, slope, unmet = 0.0, np.zeros(len(staff)), 0.0
-        for program in self.programs:
-            more = program.price(staff)
+        for more in each(lambda program: program.price(staff), self.programs):
             value, slope, unmet = value + more[0], slope + more[1], unmet + more[2]
         return value, slope, unmet
 
@@ -196,7 +199,7 @@ class PeriodCost:
             outsource=None,
             uncovered=1000,
         )
-        reached = self.shifts.cover.any(axis=1)[:, None]
+        reached = self.shifts.cover.any(axis=1, keepdims=True)
         weeks = [replace(w, need=w.need[:, [pool]] * reached, absence=w.absence @ share[:, None]) for w in self.weeks]
         plain = replace(self.shifts, premium=0 * self.shifts.premium)
         return PeriodCost([week for week in weeks if week.need.any()], plain, terms)

@@ -56,7 +56,7 @@ class Pools:
                 agents[:, pool] = np.maximum(agents[:, pool], least)
         for pool in range(count - 1, 0, -1):
             short = nested(pool, np.zeros(len(agents)), np.arange(len(agents))) < -_TOLERANCE
-            agents[:, : pool + 1] += least_agents(partial(nested, pool), short * 0.3, _TOLERANCE)[:, None]
+            agents[:, : pool + 1] += least_agents(partial(nested, pool), np.where(short, 0.3, 0), _TOLERANCE)[:, None]
         return agents
 
     def service(self, agents: Array, within_s: float, at: Index | None = None) -> Array:
