@@ -142,3 +142,21 @@ def test_a_real_week_is_replayed(cli, real_data, tmp_path):
     result = cli("simulate", tmp_path, "--replay", "1999-03-14", "--replications", 5, *shapes, "--json").json
     assert result["replayed"]
     assert 0.2 < result["overall"]["simulated"]["value"] < 0.9
+
+
+@pytest.mark.parametrize(("lead_time", "ready"), [(2, "2027-02-15"), (1, "2027-01-28")])
+def test_replans_without_data_count_each_booking_once_and_forget_a_stale_headcount(new_centre, lead_time, ready):
+    changes = {"recruiting": {"lead_time": lead_time, "booked": [{"ready": ready, "size": 8}], "ramp": ["50%", "80%"]}}
+    plans = [wfp.plan(new_centre, changes)]
+    for start in ("2027-02-01", "2027-03-01"):
+        plans.append(wfp.replan(new_centre, changes | {"horizon.start": start}, previous=plans[-1]))
+    expected, replanned = plans[0].periods[2], plans[2].periods[0]
+    assert replanned.levels["Senior"].opening == pytest.approx(expected.levels["Senior"].opening)
+    assert replanned.at_work == pytest.approx(expected.at_work, abs=1)
+    assert replanned.speed == pytest.approx(expected.speed, abs=0.02)
+
+
+def test_the_spreadsheet_keeps_to_limits_and_uses_lateral_hires(old_centre):
+    changes = {"limits.seats": 22, "levels[0].hire.cost": 4000, "recruiting.cap": 0, "demand.handle": 400}
+    walk = wfp.backtest(old_centre, changes, jobs=1).walks["spreadsheet"]
+    assert all(21 <= heads <= 22 for heads in walk.at_work)

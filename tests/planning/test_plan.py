@@ -225,3 +225,19 @@ def test_a_full_disk_or_ctrl_c_leaves_earlier_results_whole(cli, new_centre, mon
     with pytest.raises((wfp.InputError, KeyboardInterrupt)):
         wfp.write_report(plan, out)
     assert {path: path.read_bytes() for path in out.rglob("*") if path.is_file()} == before
+
+
+def test_nobody_is_promoted_only_to_be_let_go(new_centre):
+    levels = {"levels[0].headcount": 40, "levels[1].headcount": 0, "levels[1].promote": {"cost": 200}}
+    first = wfp.plan(new_centre, levels | {"levels[1].redundancy.cost": 1000}).periods[0]
+    assert first.levels["Senior"].released == 0
+
+
+def test_a_quarter_has_the_leave_of_all_its_months(new_centre):
+    changes = {"horizon.period": "quarter", "horizon.periods": 1, "absence.planned.leave.feb": "40%"}
+    assert wfp.plan(new_centre, changes).periods[0].shrinkage["leave"] == pytest.approx(0.2)
+
+
+def test_the_myopic_rule_keeps_to_a_budget(new_centre):
+    plan = wfp.plan(new_centre, {"levels[0].headcount": 5, "limits.budget": 62000, "solver.rule": "myopic"})
+    assert max(period.total_cost - period.costs["overtime"] for period in plan.periods) <= 62000

@@ -85,8 +85,8 @@ def test_the_workbook_has_frozen_headers_formats_and_charts(folder):
 
 def test_a_stored_plan_gives_the_same_bytes_without_a_solver(folder, tmp_path):
     script = (
-        "import sys; from wfp.cli.main import app; app(sys.argv[1:], standalone_mode=False); "
-        "print({'highspy', 'cvxpy', 'numba', 'statsmodels', 'ortools'} & set(sys.modules))"
+        "import sys; from wfp.cli.main import main\ntry: main()\n"
+        "finally: print({'highspy', 'cvxpy', 'numba', 'statsmodels', 'ortools'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, "report", folder / "plan.json", "--out", tmp_path]
     run = subprocess.run(command, capture_output=True, text=True, check=True)

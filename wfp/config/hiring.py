@@ -38,7 +38,8 @@ class Booked(Section):
     """A class that is already arranged or in training."""
 
     ready: Day
-    """When it starts on the phones. It counts from the first period that begins on or after this day."""
+    """When it starts on the phones. It counts from the first period that begins on or after this day. A
+    class from before the plan is taken to be in the headcount, and only its ramp is applied."""
     size: WholePeople
     """People who start the course, before dropout."""
 
@@ -104,7 +105,7 @@ class Costs(Section):
     """The most that may be outsourced, as a share of each interval's need."""
     uncovered: Annotated[Money, Field(gt=0)] | None = None
     """The price put on an hour that nobody covers; never counted as cash. By default ten staffed hours, or
-    more if a peak of expected demand would otherwise go uncovered."""
+    thirty if a peak of expected demand would otherwise go uncovered."""
 
 
 class Limits(Section):

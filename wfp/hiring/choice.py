@@ -80,7 +80,7 @@ class Choice:
             return class_sizes(wanted, self.upper[0], model.problem.intake, each_side)
         cap = self.upper[decision]
         if (source := model.problem.moves[decision - 2].source) is not None:  # Nobody moves who is not there.
-            cap = min(cap, wanted + model.stages[self.program.window[0]].at_work[source] @ position)
+            cap = min(cap, wanted + model.stages[self.program.window[0]].staying[source] @ position)
         return class_sizes(wanted, cap, Intake(np.zeros(0), np.zeros(0), 0), each_side)
 
     def _fix(

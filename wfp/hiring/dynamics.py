@@ -43,6 +43,8 @@ class Stage:
     moved_in: Array
     moved_out: Array
     released: Array
+    staying: Array
+    """[level]: those who were there, or come from the course, and are not moved. It may not be negative."""
     at_work: Array
     effective: Array
     """[level]: at work, less what newcomers do not yet produce."""
@@ -87,7 +89,8 @@ def stage(problem: Problem, period: int) -> Stage:
         item = "recruiting" if move.source is None else "redundancies" if move.target is None else "promotions"
         costs[item] += move.cost[period] * people
     at_work = heads + joined + moved_in - moved_out - released
-    effective = at_work.copy()
+    staying, effective = heads - moved_out - released, at_work.copy()
+    staying[0] += graduates[0]
     effective[0] -= (1 - np.array(intake.ramp)) @ graduates[: len(intake.ramp)]
 
     in_course = np.clip(np.arange(intake.lead_time) + 1 - (intake.lead_time - intake.course), 0, 1)
@@ -100,7 +103,7 @@ def stage(problem: Problem, period: int) -> Stage:
 
     fixed = 0.0 if intake.booked is None else intake.booked[period]
     return Stage(
-        *(classes, joined, moved_in, moved_out, released, at_work, effective, trainees, costs),
+        *(classes, joined, moved_in, moved_out, released, staying, at_work, effective, trainees, costs),
         limited={name: counted[name] for name in problem.limits},
         lower=np.array([0, fixed, *(0 for _ in moves)], dtype=float),
         upper=np.array([max(intake.cap[period] - fixed, 0), fixed, *(move.cap[period] for move in moves)], dtype=float),

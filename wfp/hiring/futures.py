@@ -46,8 +46,9 @@ def sample_futures(problem: Problem, count: int, rng: np.random.Generator, flatt
 
     With `flatten`, rare demand states come more often than they should, which suits training.
     """
-    strata = np.tile(np.arange(count), (2, problem.periods, 1))
-    for_flow, for_demand = (rng.permuted(strata, axis=2) + rng.random(strata.shape)) / count
+    # Period by period, so that a longer horizon begins with the same futures.
+    draws = [[rng.permutation(count) + rng.random(count) for _ in range(2)] for _ in range(problem.periods)]
+    for_flow, for_demand = np.swapaxes(draws, 0, 1) / count
     flows = (for_flow[..., None] > np.cumsum(problem.flows.chance)[:-1]).sum(axis=-1)
     states = np.full((problem.periods, count), problem.demand.start)
     for period in range(problem.periods - 1):

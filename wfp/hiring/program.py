@@ -50,7 +50,7 @@ class Program:
     """The periods of `window` as one LP, and after them a cost-to-go that cuts may raise from zero.
 
     Each period has these columns: its position, the demand factor, the operating cost, and the excess over each limit.
-    `weights` count each period's running costs; `decision_cost` replaces the first period's cost of each decision.
+    `counted` says whose running costs count; `decision_cost` replaces the first period's cost of each decision.
     With `idle`, nothing is decided after the first period. `salvage` is a credit on the last position.
     """
 
@@ -58,7 +58,7 @@ class Program:
         self,
         model: Model,
         window: range,
-        weights: Array | None = None,
+        counted: Array | None = None,
         decision_cost: Array | None = None,
         idle: bool = False,
         salvage: Array | None = None,
@@ -76,8 +76,8 @@ class Program:
         for at, period in enumerate(window):
             now = model.stages[period]
             prices = [limit.price / model.unit for limit in problem.limits.values()]
-            cost[at] = [*model.cash[period] / model.unit, 0, 1, *prices]
-            cost[at] *= problem.discount**at if weights is None else weights[at]
+            cost[at] = problem.discount**at * np.array([*model.cash[period] / model.unit, 0, 1, *prices])
+            cost[at, : size + 2] *= 1 if counted is None else counted[at]
             lower[at, :states] = -np.inf
             lower[at, states:size], upper[at, states:size] = now.lower, now.lower if idle and at else now.upper
         if decision_cost is not None:
@@ -91,7 +91,7 @@ class Program:
         for at, period in enumerate(window):
             now = model.stages[period]
             if any(move.source is not None for move in problem.moves):
-                self._lp.add_rows(self._rows(at, now.at_work), 0)
+                self._lp.add_rows(self._rows(at, now.staying), 0)
             for index, (name, limit) in enumerate(problem.limits.items()):
                 row = self._rows(at, now.limited[name][None])
                 row[0, at * self._width + size + 2 + index] = -1

@@ -77,9 +77,9 @@ class Myopic:
             )
             outlay[2:] = [move.cost[period] * (move.target is not None) for move in problem.moves]
             saved = outlay * kept[[0, 0, *(move.target or 0 for move in problem.moves)]]
-            weights = np.eye(ahead + 1)[ahead] * problem.discount**ahead
+            counted = np.eye(ahead + 1)[ahead]
             window = range(period, arrival + 1)
-            self._programs[period, ahead] = Program(model, window, weights, outlay * (ahead > 0) - saved, idle=True)
+            self._programs[period, ahead] = Program(model, window, counted, outlay * (ahead > 0) - saved, idle=True)
         program = self._programs[period, ahead]
         program.take_cuts()
         return program

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wfp.calendar import PERIOD_MONTHS
+from wfp.calendar import PERIOD_MONTHS, Calendar
 from wfp.estimate.careers import career_flows
 from wfp.estimate.forecast import Forecast
 from wfp.estimate.states import shift_time
@@ -18,13 +18,20 @@ from wfp.planning import record, terms
 from wfp.planning.centre import Centre
 
 
-def complete(edges: Sequence[date], history: History) -> list[date]:
-    """The edges of the periods that the calls cover, but for a closed day or two at the end."""
-    return [edge for edge in edges if history.last_day and edge <= history.last_day + timedelta(3)]
+def complete(edges: Sequence[date], history: History, calendar: Calendar) -> list[date]:
+    """The edges up to the first open day that has no data."""
+    if history.last_day is None:
+        return []
+    is_open = calendar.open_days(history.last_day + timedelta(1), 400, 3600).any(axis=1)
+    return [edge for edge in edges if edge <= history.last_day + timedelta(1 + int(is_open.argmax()))]
 
 
 def against_actuals(old: record.Plan, centre: Centre, history: History) -> list[record.Actual]:
-    edges = complete([*(period.start for period in old.periods), old.periods[-1].end + timedelta(1)], history)
+    edges = complete(
+        [*(period.start for period in old.periods), old.periods[-1].end + timedelta(1)],
+        history,
+        centre.estimates.calendar,
+    )
     edges = [edge for edge in edges if edge <= centre.start]
     if len(edges) < 2 or history.calls is None:
         return []

@@ -12,6 +12,7 @@ from wfp.config.load import changed
 from wfp.config.model import Config
 from wfp.errors import InputError
 from wfp.estimate.careers import career_flows
+from wfp.estimate.opening import centre_calendar
 from wfp.hiring.problem import DemandStates, Flows, Problem
 from wfp.hiring.program import Model, Program
 from wfp.inputs.history import read_history
@@ -22,7 +23,7 @@ from wfp.planning.parallel import workers
 from wfp.planning.periods import workload
 from wfp.planning.problem import hiring_problem, lead_periods, solved_edges
 from wfp.planning.results import Backtest, Walk
-from wfp.planning.solve import RULES, model_of, rule_named
+from wfp.planning.solve import RULES, model_of, priced, rule_named
 from wfp.planning.spreadsheet import WEEKS, heads_by_spreadsheet, hire_the_gap
 from wfp.planning.terms import uncovered_price
 from wfp.progress import Progress, silent
@@ -51,12 +52,14 @@ def backtest(
     config = settings(config, changes)
     history = replace(read_history(config.data, config.folder, frames, progress), totals=None)
     edges = _edges(config, history, periods)
-    # What the user wrote about the days after the data says nothing about the days inside it.
+    # What the user wrote about particular days was not known at the origins, or is about the days after the data.
     about_later = {f"levels[{index}].headcount": None for index in range(len(config.levels))}
-    config = changed(config, about_later | {"recruiting.booked": [], "demand.growth": 0, "demand.totals": None})
+    config = changed(
+        config, about_later | {"recruiting.booked": [], "demand.growth": 0, "demand.totals": None, "demand.events": []}
+    )
     cache, lead = None if frames else config.folder, lead_periods(config)
     first = study(config, history, edges[0], cache, progress)
-    price = uncovered_price(first)
+    price = uncovered_price(priced(first)[0])
     config = changed(config, {"costs.uncovered": price})
     with workers(jobs, cluster, progress) as each:
         origins = each(
@@ -112,8 +115,9 @@ def _edges(config: Config, history: History, most: int) -> list[date]:
     if most < least:
         raise InputError(f"{most} periods are too few: recruits take {least - 1} to arrive. Give {least} or more.")
     first = history.calls.counts.start.min().date()
+    calendar = centre_calendar(history.calls, config.calendar)[0]
     start = period_after(first + timedelta(weeks=WEEKS, days=-1), kind)
-    edges = complete(period_edges(start, kind, int(500 / PERIOD_MONTHS[kind])), history)[-most - 1 :]
+    edges = complete(period_edges(start, kind, int(500 / PERIOD_MONTHS[kind])), history, calendar)[-most - 1 :]
     if len(edges) <= least:
         raise InputError(
             f"The calls run from {first} to {history.last_day}, which is too little history for a backtest. It needs "
@@ -138,11 +142,11 @@ def _world(centre: Centre, history: History, edges: list[date], first: Problem) 
     if flows is None:
         notices.append("The data does not show who left, so people leave at the mean rate.")
     else:
-        known = flows[flows.opening > 0].dropna()
-        turnover[known.period, known.level] = np.clip(known.left / known.opening, 0, 1)
+        known = flows.assign(there=flows.opening + flows.joined).query("there > 0").dropna()
+        turnover[known.period, known.level] = np.clip(known.left / known.there, 0, 1)
         # Where promotion is a decision, the real centre's promotions are not learning.
         learned = known[~known.level.isin([move.source for move in problem.moves if move.target is not None])]
-        stayed = np.maximum(learned.opening - learned.left, 1)
+        stayed = np.maximum(learned.there - learned.left, 1)
         learning[learned.period, learned.level] = np.clip(learned.moved_up / stayed, 0, 1)
         learning[:, -1] = 0
     cap = np.where(np.arange(problem.periods) + problem.intake.lead_time < problem.periods, problem.intake.cap, 0)

@@ -53,7 +53,7 @@ def whole_people(solution: Solution, dynamic: record.Outcome) -> record.WholePeo
 def intakes(solution: Solution) -> list[record.Intake]:
     """Those under way when the plan begins come first."""
     intake, first = solution.model.problem.intake, len(solution.model.start)
-    sizes = {-age: (0.0, people) for age, people in reversed(list(enumerate(intake.under_way, 1)))}
+    sizes = {-age: (0.0, people) for age, people in reversed(list(enumerate(intake.under_way[: intake.lead_time], 1)))}
     sizes |= {at: position[first : first + 2] for at, position in enumerate(solution.path[: solution.reported])}  # type: ignore[misc]
     found = []
     for period, (new, booked) in sizes.items():

@@ -11,12 +11,11 @@ import numpy as np
 
 from wfp.arrays import Array
 from wfp.cache import Entry
-from wfp.config.fields import value_on
 from wfp.errors import InputError
 from wfp.estimate.forecast import Forecast
 from wfp.hiring.problem import Operating
 from wfp.planning.centre import Centre
-from wfp.planning.terms import no_show, shift_terms
+from wfp.planning.terms import no_show, over_period, shift_terms
 from wfp.queueing import Goals
 from wfp.shifts.operating import PeriodCost
 from wfp.shifts.pools import Pools
@@ -109,7 +108,7 @@ def _need(centre: Centre, pools: Pools, notices: list[str]) -> Array:
         else:
             np.save(buffer := io.BytesIO(), need := pools.need(goals))
             entry.store({"need": buffer.getvalue()})
-    least = np.where(np.arange(need.shape[1]) == 0, service.min_agents, min(service.min_agents, 1))
+    least = np.where(np.arange(pools.load.shape[1]) == 0, service.min_agents, min(service.min_agents, 1))
     return np.where(pools.load > 0, np.maximum(need, least), 0)
 
 
@@ -138,7 +137,7 @@ def workload(centre: Centre, edges: Sequence[date], forecast: Forecast | None = 
     weeks: list[list[Week]] = []
     for start, end in pairwise(edges):
         days = slice((start - first).days, (end - first).days)
-        handle = value_on(config.demand.handle, start, known.work.handle.value) / known.work.handle.value
+        handle = over_period(centre, config.demand.handle, start, known.work.handle.value) / known.work.handle.value
         weeks.append([])
         for member in group_days(start.weekday(), daily[days], representative=config.solver.weeks == "representative"):
             count = member.sum(axis=1)

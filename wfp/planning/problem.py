@@ -64,9 +64,12 @@ def fixed_classes(centre: Centre, edges: Sequence[date]) -> dict[int, float]:
         ready = min(sum(edge < began + course for edge in edges), max(lead - 1, 0))
         seen[ready] = seen.get(ready, 0) + people
     for entry in config.recruiting.booked:
-        if entry.ready > edges[0] - (edges[1] - edges[0]) / 2:  # Earlier ones are in the headcount.
-            ready = sum(edge < entry.ready for edge in edges)
-            booked[ready] = booked.get(ready, 0) + entry.size
+        # One from before the plan is in the headcount, and counts only for its ramp.
+        ready = sum(edge < entry.ready for edge in edges) or math.floor(
+            (entry.ready - edges[0]) / (edges[1] - edges[0]) + 0.1
+        )
+        ready = min(ready, -1) if entry.ready < edges[0] else ready
+        booked[ready] = booked.get(ready, 0) + entry.size
     return seen | booked
 
 
@@ -98,7 +101,7 @@ def _intake(centre: Centre, edges: Sequence[date]) -> Intake:
         trainee_pay=np.array([terms.trainee_pay(centre, day) for day in starts]) * PERIOD_MONTHS[config.horizon.period],
         ramp=recruiting.ramp,
         booked=booked,
-        under_way=tuple(fixed.get(lead - age, 0) for age in range(1, lead + 1)),
+        under_way=tuple(fixed.get(lead - age, 0) for age in range(1, lead + max(len(recruiting.ramp), 1))),
         class_min=recruiting.class_min,
         class_max=recruiting.class_max or np.inf,
     )

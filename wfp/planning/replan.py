@@ -1,11 +1,13 @@
 """`wfp replan`: plan again from new data, and say what went differently and what that changes."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from wfp.calendar import add_months, period_edges
 from wfp.config.load import changed, settings_of
 from wfp.config.model import Config
 from wfp.errors import InputError
@@ -48,7 +50,10 @@ def replan(
     centre = study(current, history, start, None if frames else config.folder, progress)
     centre = _with_expected_heads(centre, old, notices)
     new = plan_centre(replace(centre, notices=(*centre.notices, *notices)), progress)
-    return new.model_copy(update={"changes": _changes(old, new, centre, history, progress)})
+    # The settings are stored as typed, so that the next replan can tell which of them the user has touched.
+    return new.model_copy(
+        update={"settings": settings_of(config), "changes": _changes(old, new, centre, history, progress)}
+    )
 
 
 def _before_data(config: Config, history: History) -> Path:
@@ -89,20 +94,39 @@ def _brought_up_to_date(config: Config, history: History, old: Plan, start: date
             notices.append(
                 f"levels[{index}].headcount is unchanged since the previous plan, so it is taken as out of date."
             )
+    return changed(config, updates | {"recruiting.booked": _classes(config, history, old, start, notices)})
+
+
+def _classes(config: Config, history: History, old: Plan, start: date, notices: list[str]) -> list[dict[str, Any]]:
+    """The user's bookings, and the rest of what the previous plan has begun, by the day that they count from."""
+    long_ago = start - timedelta(weeks=104) if old.period == "week" else add_months(start, -24)
+    edges = period_edges(long_ago, old.period, 330)
+
+    def bookings(settings: Config, seen_until: date | None = None) -> Counter[date]:
+        """Those whom the data has seen at work keep their own day, since they are in its headcount."""
+        sizes: Counter[date] = Counter()
+        for entry in settings.recruiting.booked:
+            counted = next((edge for edge in edges if edge >= entry.ready), entry.ready)
+            sizes[entry.ready if seen_until and entry.ready <= seen_until else counted] += entry.size
+        return sizes
+
+    typed, typed_before = bookings(config), bookings(centre_of(old).config)
     recorded = history.staff is not None and (history.staff.level == COURSE).any()
-    booked = list(settings_of(config).get("recruiting", {}).get("booked", []))
-    for intake in old.intakes:
-        taken = any(abs((entry.ready - intake.ready).days) < 7 for entry in config.recruiting.booked)
-        # Staff records that show courses know better whether one has begun.
-        if intake.recruit_by < start <= intake.ready and not taken and not (recorded and intake.course_starts < start):
-            booked.append({"ready": intake.ready, "size": round(intake.recruits)})
-            notices.append(
-                f"The previous plan's {intake.recruits:.0f} recruits for {intake.ready} are taken as under way. "
-                "If the class differs, give it under recruiting.booked."
-            )
-    # A class that was due earlier is in the headcount by now.
-    updates["recruiting.booked"] = [entry for entry in booked if str(entry["ready"]) >= str(start)]
-    return changed(config, updates)
+    classes = bookings(config, history.last_day)
+    for intake in (each for each in old.intakes if each.recruit_by < start):
+        rest = round(intake.recruits) - typed[intake.ready]
+        # Staff records that show courses know better whether one has begun, and so does a booking made since.
+        known = (recorded and intake.course_starts < start <= intake.ready) or typed[intake.ready] != typed_before[
+            intake.ready
+        ]
+        if rest > 0 and not known:
+            classes[intake.ready] += rest
+            if intake.ready >= start:
+                notices.append(
+                    f"The previous plan's {rest} recruits for {intake.ready} are taken as under way. "
+                    "If the class differs, give it under recruiting.booked."
+                )
+    return [{"ready": ready, "size": size} for ready, size in sorted(classes.items()) if size]
 
 
 def _with_expected_heads(centre: Centre, old: Plan, notices: list[str]) -> Centre:
@@ -172,7 +196,7 @@ def _steps(old: Plan, new: Centre) -> Iterator[tuple[str, Centre]]:
     classes = [
         {"ready": each.ready, "size": round(each.recruits)}
         for each in old.intakes
-        if each.ready >= new.start and (each.recruit_by < new.start or each.booked == each.recruits)
+        if each.recruit_by < new.start or each.booked == each.recruits
     ]
     levels = [level.model_copy(update={"headcount": heads[level.name]}) for level in was.estimates.careers.levels]
     careers = was.estimates.careers.model_copy(update={"levels": levels, "in_course": []})

@@ -76,37 +76,35 @@ def rule_named(name: str, centre: Centre, model: Model) -> Rule:
     return trained(centre, model)[0] if name == "dynamic" else MeanFlow(model) if name == "mean_flow" else Myopic(model)
 
 
-def _priced(centre: Centre) -> tuple[Centre, Workload, Model]:
-    """An uncovered hour's default price is tripled while a peak of expected demand is not worth hiring for."""
-    best, fewest = None, np.inf
-    for factor in (1, 3, 9):
-        trial = replace(centre, tilt={**centre.tilt, "uncovered": factor})
-        work = workload(trial, solved_edges(trial))
-        model = model_of(trial, hiring_problem(trial, work))
-        hours = _avoidable_hours(model, work, reported_periods(centre.config))
-        if best is not None and hours > 0.7 * fewest:
-            break
-        best, fewest = (trial, work, model), hours
-        if not hours or centre.config.costs.uncovered or model.problem.limits:
-            break
-    assert best is not None
-    return best
+def priced(centre: Centre) -> tuple[Centre, Workload, Model]:
+    """An uncovered hour's default price is tripled if a peak of expected demand is otherwise not worth hiring for."""
+
+    def modelled(centre: Centre) -> tuple[Centre, Workload, Model]:
+        work = workload(centre, solved_edges(centre))
+        return centre, work, model_of(centre, hiring_problem(centre, work))
+
+    usual = modelled(centre)
+    if centre.config.costs.uncovered or usual[2].problem.limits or not (hours := _avoidable_hours(*usual)):
+        return usual
+    dearer = modelled(replace(centre, tilt={**centre.tilt, "uncovered": 3}))
+    return dearer if _avoidable_hours(*dearer) < 0.7 * hours else usual
 
 
-def _avoidable_hours(model: Model, work: Workload, reported: int) -> float:
-    """What the mean-flow plan leaves uncovered in periods that it could have recruited more for."""
+def _avoidable_hours(centre: Centre, work: Workload, model: Model) -> float:
+    """What the mean-flow plan leaves uncovered at the first level, in periods that it could have recruited more for."""
     plan = MeanFlow(model).choice(0, model.problem.demand.start, model.start).program.positions()
     lead, hours = model.problem.intake.lead_time, 0.0
-    for at, period in enumerate(work.periods[lead:reported], lead):
+    for at, period in enumerate(work.periods[lead : reported_periods(centre.config)], lead):
         if plan[at - lead][len(model.start)] < model.stages[at - lead].upper[0] - 1e-6:
-            uncovered = model.charge(at, plan[at], 1.0)[1] / period.cost.terms.uncovered
+            weeks = period.cost.operate(model.stages[at].effective @ plan[at])
+            uncovered = sum(float(each.week.weights @ each.uncovered[:, 0]) for each in weeks)
             hours += uncovered * (uncovered > SHORT / 2 * period.required_hours)
     return hours
 
 
 def solve(centre: Centre, progress: Progress = silent) -> Solution:
     progress("Working out the need", 0, 1)
-    (centre, work, model), solver = _priced(centre), centre.config.solver
+    (centre, work, model), solver = priced(centre), centre.config.solver
     progress("Working out the need", 1, 1)
     dynamic, bound = trained(centre, model, progress)
     rules: dict[str, Rule] = {"dynamic": dynamic, "mean_flow": MeanFlow(model), "myopic": Myopic(model)}

@@ -21,6 +21,8 @@ from wfp.planning.problem import opening_heads
 from wfp.queueing import Goals, agents_needed
 
 WEEKS = 8
+_TOLERATED = 0.15
+"""A surplus up to this share is left to turnover, even where redundancies are allowed."""
 
 
 def heads_by_spreadsheet(centre: Centre, history: History) -> dict[int, float]:
@@ -57,20 +59,38 @@ def _mean_week(centre: Centre, history: History, weeks: int | None) -> Forecast:
 
 
 def hire_the_gap(model: Model, needed: dict[int, float], whole: bool) -> Array:
-    """The first period's position: promote or hire for the upper pools' gaps now, and recruit for the whole gap."""
-    problem, stage, size = model.problem, model.stages[0], len(model.start)
+    """The first period's position, within the limits. Moves close today's gaps, and recruits the one ahead."""
+    problem, stage, size, lead = model.problem, model.stages[0], len(model.start), model.problem.intake.lead_time
     position = np.concatenate([model.start, stage.lower])
-    for lowest in sorted(needed, reverse=True)[:-1]:
-        for index, move in enumerate(problem.moves):
-            if move.target is not None and move.target >= lowest > (-1 if move.source is None else move.source):
-                at_work = stage.at_work @ position
-                most = min(move.cap[0], np.inf if move.source is None else at_work[move.source])
-                wanted = np.clip(needed[lowest] - at_work[lowest:].sum(), 0, most)
-                position[size + 2 + index] += min(np.ceil(wanted - 1e-6), np.floor(most)) if whole else wanted
-    ahead = position
-    for period in range(problem.intake.lead_time):
-        ahead = np.concatenate([model.mean_successors[period] @ ahead, model.stages[period + 1].lower])
-    expected = (model.stages[problem.intake.lead_time].at_work @ ahead).sum()
-    gap = float(np.clip((needed[0] - expected) / (1 - problem.intake.dropout), 0, stage.upper[0]))
-    position[size] = max(class_sizes(gap, stage.upper[0], problem.intake)) if whole else gap
+
+    def projected(position: Array) -> list[Array]:
+        path = [position]
+        for period in range(lead):
+            path.append(np.concatenate([model.mean_successors[period] @ path[-1], model.stages[period + 1].lower]))
+        return path
+
+    def room(column: int) -> float:
+        """The most that this decision may be."""
+        most, now, step = stage.upper[column - size], projected(position), np.eye(len(position))[column]
+        for period, (at, then) in enumerate(zip(now, projected(position + step), strict=True)):
+            for name, limit in problem.limits.items():
+                if (each := (row := model.stages[period].limited[name]) @ (then - at)) > 1e-9:
+                    most = min(most, max(limit.most[period] - row @ at, 0) / each)
+        return float(min([most, *(stage.staying @ position)[stage.staying[:, column] < 0]]))
+
+    def move(index: int, wanted: float) -> None:
+        wanted, most = max(wanted, 0), room(size + 2 + index)
+        position[size + 2 + index] += min(np.ceil(wanted - 1e-6), np.floor(most)) if whole else min(wanted, most)
+
+    for lowest in sorted(needed, reverse=True):
+        for index, way in enumerate(problem.moves):
+            surplus = (stage.effective @ position)[lowest:].sum() - needed[lowest]
+            if way.target is not None and way.target >= lowest > (-1 if way.source is None else way.source):
+                move(index, -surplus)
+            elif way.target is None and lowest == 0 and way.source not in list(needed)[1:]:
+                move(index, surplus - _TOLERATED * needed[0])
+    expected = (model.stages[lead].effective @ projected(position)[-1]).sum()
+    most = room(size)
+    gap = float(np.clip((needed[0] - expected) / (1 - problem.intake.dropout), 0, most))
+    position[size] = max(class_sizes(gap, most, problem.intake)) if whole else gap
     return position

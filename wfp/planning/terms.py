@@ -1,11 +1,12 @@
 """What people cost and give on a day: the user's settings where there are any, and else estimates or assumptions."""
 
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
 
 from wfp.arrays import Array
-from wfp.calendar import PERIOD_MONTHS
+from wfp.calendar import PERIOD_MONTHS, add_months
 from wfp.config.fields import value_on
 from wfp.config.hiring import span_periods
 from wfp.planning.centre import Centre
@@ -17,6 +18,12 @@ UNCOVERED_HOURS = 10
 """An uncovered hour is priced at this many staffed ones."""
 
 
+def over_period(centre: Centre, table: Mapping[str, float] | None, day: date, otherwise: float) -> float:
+    """A setting in the period from this day. A quarter has the mean of its months."""
+    months = 3 if centre.config.horizon.period == "quarter" else 1
+    return sum(value_on(table, add_months(day, month), otherwise) for month in range(months)) / months
+
+
 def by_level(centre: Centre, name: str) -> Array:
     return np.array([getattr(level, name).value for level in centre.estimates.careers.levels])
 
@@ -25,7 +32,9 @@ def rates(centre: Centre, name: str, day: date) -> Array:
     """Turnover or learning a month."""
     pairs = zip(centre.config.levels, by_level(centre, name), strict=True)
     return np.minimum(
-        np.array([value_on(getattr(level, name), day, usual) for level, usual in pairs]) * centre.factor(name), 1
+        np.array([over_period(centre, getattr(level, name), day, usual) for level, usual in pairs])
+        * centre.factor(name),
+        1,
     )
 
 
@@ -33,7 +42,7 @@ def wages(centre: Centre, day: date) -> Array:
     """A month. A level with none set is paid by the hour as the nearest level that has one."""
     hours = by_level(centre, "hours") * WEEKS_PER_MONTH
     tables = [level.wage or {} for level in centre.config.levels]
-    given = np.array([value_on(table, day, next(iter(table.values()), np.nan)) for table in tables])
+    given = np.array([over_period(centre, table, day, next(iter(table.values()), np.nan)) for table in tables])
     known = np.flatnonzero(~np.isnan(given))
     hourly = np.interp(range(len(hours)), known, (given / hours)[known]) if known.size else ASSUMED_HOURLY_WAGE
     return np.where(np.isnan(given), np.maximum(np.round(hourly * hours, -1), 10), given) * centre.factor("wages")
@@ -56,7 +65,7 @@ def course_periods(centre: Centre) -> float:
 
 def planned_absence(centre: Centre, day: date) -> dict[str, float]:
     if (items := centre.config.absence.planned) is not None:
-        return {name: value_on(table, day, 0) for name, table in items.items()}
+        return {name: over_period(centre, table, day, 0) for name, table in items.items()}
     return {name: figure.value for name, figure in centre.estimates.absence.planned.items()}
 
 
