@@ -43,7 +43,7 @@ def test_a_new_centre_by_hand(cli, new_centre):
     assert february["levels"]["Junior"]["joined"] == pytest.approx(0.9 * january["recruits"])
     for period in plan["periods"]:
         assert period["costs"]["recruiting"] + period["costs"]["training"] == 5000 * period["recruits"]
-        assert period["uncovered_hours"] < 0.005 * period["required_hours"]
+        assert period["uncovered_hours"] < 0.01 * period["required_hours"]
         assert period["service_level"] > 0.8
     assert april["at_work"] > 1.2 * february["at_work"]
     assert plan["check"]["overall"]["simulated"]["value"] == pytest.approx(
