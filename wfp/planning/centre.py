@@ -1,7 +1,7 @@
 """A centre as it is known on one day: the user's settings, and all that is estimated from its data."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
@@ -55,6 +55,10 @@ class Centre:
 
     def factor(self, name: str) -> float:
         return self.tilt.get(name, 1.0)
+
+    def knowing(self, **estimates: Any) -> "Centre":
+        """The same centre, but for these estimates."""
+        return replace(self, estimates=self.estimates.model_copy(update=estimates))
 
     def forecast(self, first: date, days: int) -> Forecast:
         known = self.estimates

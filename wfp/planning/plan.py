@@ -6,6 +6,7 @@ from wfp.calendar import PERIOD_MONTHS
 from wfp.config.load import settings_of
 from wfp.figure import Curve
 from wfp.planning import explain
+from wfp.planning.advice import warnings
 from wfp.planning.assumptions import assumptions
 from wfp.planning.centre import Centre, Changes, Frames, Settings, open_centre, settings
 from wfp.planning.ledger import ledger, total
@@ -65,7 +66,7 @@ def plan_centre(centre: Centre, progress: Progress = silent) -> Plan:
         intakes=explain.intakes(solution),
         decisions=explain.decisions(solution),
         limits=explain.binding_limits(solution),
-        warnings=[*explain.warnings(solution, periods), *([check.warning] if check and check.warning else [])],
+        warnings=[*warnings(solution, periods), *([check.warning] if check and check.warning else [])],
         check=check,
         assumptions=assumptions(solution),
         outlook=_outlook(solution, periods),

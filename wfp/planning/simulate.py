@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from wfp.arrays import Array
+from wfp.arrays import Array, Index
 from wfp.errors import InputError
 from wfp.inputs.history import read_call_log, read_history
 from wfp.inputs.tables import Calls
@@ -89,21 +89,8 @@ def _simulated(
     agents = program.pooled(people.astype(float), bought.astype(float))
     promised = pools_of(centre, forecast, week.calls, week.work_s).service(agents, within_s)
 
-    # The LP spreads a break over its window, so here it is absence. Outsourced agents are a group with shifts of one
-    # interval, and enough more of them that no-shows leave the number bought.
-    at_work = np.ceil(cover - 1e-9)
-    on_duty = np.divide(
-        cover @ people.T, at_work @ people.T, out=np.ones_like(week.absence), where=at_work @ people.T > 0
-    )
-    absence, groups = np.clip(1 - (1 - week.absence) * on_duty, 0, 1), people
     skills, speed = np.arange(len(staff))[:, None] >= np.array(terms.pools), terms.speed
     if bought.any():
-        hired = np.ceil(bought / (1 - terms.no_show)).astype(np.int64)
-        at_work = np.hstack([at_work, np.eye(len(cover))])
-        groups = np.block(
-            [[np.zeros((1, people.shape[1]), np.int64), hired], [people, np.zeros((len(people), len(cover)), np.int64)]]
-        )
-        absence = np.column_stack([np.clip(1 - bought / np.maximum(hired * (1 - terms.no_show), 1e-9), 0, 1), absence])
         skills, speed = np.vstack([np.array(terms.pools) == 0, skills]), np.append(1, speed)
     handle_s = np.divide(
         week.work_s, week.calls, out=np.full_like(week.calls, centre.estimates.work.handle.value), where=week.calls > 0
@@ -113,7 +100,7 @@ def _simulated(
         day_spread=forecast.day_spread,
         interval_spread=forecast.interval_spread,
     )
-    roster = simulator.Roster(at_work, groups, terms.no_show, absence)
+    roster = _roster(cover, people, bought, terms.no_show, week.absence)
     runs = simulator.simulate(replace(scenario, **extras), roster, replications, centre.config.seed)
 
     def service(pools: Any) -> Service:
@@ -125,10 +112,8 @@ def _simulated(
         )
 
     names = [centre.config.levels[lowest].name for lowest in terms.pools]
-    overall, levels = (
-        service(slice(None)),
-        {name: service([at]) for at, name in enumerate(names) if week.calls[:, at].any()},
-    )
+    overall = service(slice(None))
+    levels = {name: service([at]) for at, name in enumerate(names) if week.calls[:, at].any()}
     check = WeekCheck(
         interval_s=forecast.interval_s,
         need=week.need.max(axis=1).round(3).tolist(),
@@ -143,6 +128,23 @@ def _simulated(
         ),
     )
     return check, runs
+
+
+def _roster(cover: Array, people: Index, bought: Index, no_show: float, absence: Array) -> simulator.Roster:
+    """The LP spreads a break over its window, so here it is absence.
+
+    Outsourced agents are a first group with shifts of one interval, and enough of them that no-shows leave `bought`.
+    """
+    shifts = np.ceil(cover - 1e-9)
+    at_work = shifts @ people.T
+    on_duty = np.divide(cover @ people.T, at_work, out=np.ones_like(absence), where=at_work > 0)
+    absence = np.clip(1 - (1 - absence) * on_duty, 0, 1)
+    if bought.any():
+        hired = np.ceil(bought / (1 - no_show)).astype(np.int64)
+        shifts, people = np.hstack([shifts, np.eye(len(cover))]), np.pad(people, ((1, 0), (0, len(cover))))
+        people[0, -len(cover) :] = hired
+        absence = np.column_stack([np.clip(1 - bought / np.maximum(hired * (1 - no_show), 1e-9), 0, 1), absence])
+    return simulator.Roster(shifts, people, no_show, absence)
 
 
 def _warning(services: dict[str, Service], target: float) -> str:

@@ -69,8 +69,10 @@ def week_of_plan(path: Path, period: int) -> WeekAhead:
 
 
 def _week(centre: Centre, first: date, end: date, heads: Array | None = None) -> WeekAhead:
-    work = workload(replace(centre, start=first), [first, end])
-    (week,), terms, forecast = work.periods[0].cost.weeks, work.periods[0].cost.terms, work.forecast
+    ahead = centre.forecast(centre.start, (end - centre.start).days)  # Growth counts from the plan's start.
+    forecast = replace(ahead, first=first, calls=ahead.calls[-7:], handle_factor=ahead.handle_factor[-7:])
+    work = workload(replace(centre, start=first), [first, end], forecast)
+    (week,), terms = work.periods[0].cost.weeks, work.periods[0].cost.terms
     hours = (opening_heads(centre, work) if heads is None else heads) * terms.hours + 1e-9
     mix, calls = hours / hours.sum(), week.calls.sum(axis=1)
     return WeekAhead(
