@@ -1,5 +1,6 @@
 """The same work on several items: in this process, in others, or on a Dask cluster. The results do not differ."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -39,7 +40,9 @@ def _backend(jobs: int | None, cluster: str | None) -> Iterator[Callable[..., An
         return parallel(joblib.delayed(function)(*item) for item in items)
 
     if cluster is None:
-        yield run
+        with warnings.catch_warnings():  # joblib takes a worker that has loaded the solvers for one that leaks.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+            yield run
         return
     try:
         from distributed import Client

@@ -11,10 +11,11 @@ For each week, with x[i, j] people of level i on shift j and y[i] heads:
 A person on a shift is speed (1 - no-show) (1 - absence) of an agent. Only the first level's calls are outsourced.
 """
 
+import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,6 @@ from wfp.shifts.weeks import Week
 
 SHORT = 0.01
 """A period is short when more than this share of its required hours goes uncovered."""
-_THREADS = ThreadPoolExecutor(4)
 _NUDGE = 1e-4
 """Contract hours cost nothing more, so this share of their wage keeps idle shifts out of the schedule."""
 
@@ -149,6 +149,12 @@ class WeekProgram:
         )
 
 
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(4)
+
+
 @dataclass(frozen=True)
 class PeriodCost:
     """A period's weeks share nothing but the staff, so its cost is the sum of theirs."""
@@ -163,7 +169,7 @@ class PeriodCost:
 
     def price(self, staff: Array) -> tuple[float, Array, float]:
         # HiGHS lets other threads run, which pays for the larger LPs that several pools make.
-        each = _THREADS.map if len(self.terms.pools) > 1 else map
+        each = _threads(os.getpid()).map if len(self.terms.pools) > 1 else map
         value, slope, unmet = 0.0, np.zeros(len(staff)), 0.0
         for more in each(lambda program: program.price(staff), self.programs):
             value, slope, unmet = value + more[0], slope + more[1], unmet + more[2]
