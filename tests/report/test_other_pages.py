@@ -48,3 +48,8 @@ def test_a_simulation_counts_only_intervals_with_calls(simulation, tmp_path, rea
     rows = list(openpyxl.load_workbook(workbook)["Intervals"].values)
     assert rows[3 + 24 + 8] == ("Tue 08:00", 4, 5, 0.9)
     assert wfp.summary(simulation).startswith("79.0% of calls are answered in 20 seconds, against a target of 80%.")
+
+
+def test_a_lone_scenario_says_how_to_add_more(comparison):
+    assert "--sweep" in wfp.summary(comparison.model_copy(update={"scenarios": comparison.scenarios[:1]}))
+    assert "--sweep" not in wfp.summary(comparison)

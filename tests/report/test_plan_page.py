@@ -114,3 +114,22 @@ def test_a_short_quiet_day_does_not_set_the_busiest_hour(plan, tmp_path, read_pa
     text = read_page(wfp.write_report(changed, tmp_path)[0]).text
     assert "The day is busiest at about 10:00" in text
     assert "Monday is the busiest day" in text
+
+
+@pytest.mark.parametrize(("price", "rest"), [(0, None), (7000, "saves EUR 3,000"), (12_000, "costs EUR 2,000 more")])
+def test_a_saving_is_also_given_without_the_price_of_broken_limits(plan, tmp_path, read_page, price, rest):
+    outcomes = {rule: each.model_copy(update={"over_limits": 0.0}) for rule, each in plan.outcomes.items()}
+    extra = outcomes["myopic"].extra.model_copy(update={"value": 10_000, "low": 9000, "high": 11_000})
+    outcomes["myopic"] = outcomes["myopic"].model_copy(update={"extra": extra, "over_limits": price})
+    page = read_page(wfp.write_report(plan.model_copy(update={"outcomes": outcomes}), tmp_path)[0])
+    assert "Planning for uncertainty saves EUR 10,000" in page.text
+    assert ("Of which over limits" in page.text) == ("without that charge" in page.text) == bool(price)
+    assert not price or f"without that charge, planning for uncertainty {rest}." in page.text
+
+
+@pytest.mark.parametrize(("service", "explained"), [(0.81, False), (0.9, True)])
+def test_service_well_above_the_target_is_explained(plan, service, explained):
+    periods = [each.model_copy(update={"service_level": service}) for each in plan.periods]
+    assert (
+        "because every interval is staffed" in wfp.summary(plan.model_copy(update={"periods": periods}))
+    ) == explained

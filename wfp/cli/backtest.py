@@ -22,7 +22,8 @@ def backtest(
     """
     from wfp.planning.backtest import backtest
 
+    folder = common.results_folder(config, out)
     with common.progress_bars() as progress:
         changed = common.parse_changes(changes)
         result = backtest(config, changed, periods=periods, jobs=jobs, cluster=cluster, progress=progress)
-    common.deliver(result, common.results_folder(config, out), as_json)
+    common.deliver(result, folder, as_json)

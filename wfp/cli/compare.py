@@ -29,6 +29,7 @@ def compare(
     from wfp.planning.compare import compare
 
     configs = configs or [common.DEFAULT_CONFIG]
+    folder = common.results_folder(configs[0], out)
     values = {key: text.split(",") for key, text in common.parse_changes(sweep, "--sweep").items()}
     with common.progress_bars() as progress:
         result = compare(
@@ -40,4 +41,4 @@ def compare(
             cluster=cluster,
             progress=progress,
         )
-    common.deliver(result, common.results_folder(configs[0], out), as_json)
+    common.deliver(result, folder, as_json)

@@ -20,6 +20,7 @@ def demo(
 
     Example: wfp demo --dir bank
     """
+    common.usable_folder(folder, "--dir")
     package = Path(__file__).parent.parent
     example = package / "example" if (package / "example").is_dir() else package.parent / "data" / "bank"
     files = {

@@ -27,6 +27,7 @@ def forecast(
     from wfp.files import csv_text, write_files
     from wfp.planning.forecast import forecast as run
 
+    common.check_csv_out(out)
     if out and out.exists() and any(Path(file).exists() and out.samefile(file) for file in files):
         raise InputError(f"--out {out} is one of the files to read, and would be lost. Choose another name.")
     with common.progress_bars() as progress:

@@ -24,6 +24,7 @@ def init(
     """
     from wfp.planning.init import init as run
 
+    common.usable_folder(folder, "--dir")
     with common.progress_bars() as progress:
         path = run(files, folder, holidays, common.parse_changes(changes), progress)
     if as_json:

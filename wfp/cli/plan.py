@@ -15,6 +15,7 @@ def plan(
     """
     from wfp.planning.plan import plan
 
+    folder = common.results_folder(config, out)
     with common.progress_bars() as progress:
         result = plan(config, common.parse_changes(changes), progress=progress)
-    common.deliver(result, common.results_folder(config, out), as_json)
+    common.deliver(result, folder, as_json)

@@ -26,9 +26,10 @@ def replan(
     """
     from wfp.planning.replan import replan
 
+    folder = common.results_folder(config, out)
     with common.progress_bars() as progress:
         result = replan(config, common.parse_changes(changes), previous=previous, progress=progress)
-    folder, name = common.results_folder(config, out), f"replan-{result.periods[0].start}"
+    name = f"replan-{result.periods[0].start}"
     if out is None or (out / "plan.json").exists():
         folder = next(path for run in count(1) if not (path := folder / (name + f"-{run}" * (run > 1))).exists())
     common.deliver(result, folder, as_json)

@@ -5,21 +5,27 @@ from typing import Annotated
 
 import typer
 
+from wfp.cli import common
+
 
 def report(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json.")],
+    plan: Annotated[
+        Path, typer.Argument(metavar="[PLAN]", help="A plan.json or its folder. By default the one in reports/.")
+    ] = Path(),
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Where results go. By default beside PLAN.")
     ] = None,
+    as_json: common.JsonOption = False,
 ) -> None:
     """Rebuild the page, workbook and CSVs of a stored plan, without solving again.
 
     Example: wfp report reports/plan.json --out board
     """
     from wfp.planning.stored import load_plan
-    from wfp.report.terminal import summary
-    from wfp.report.write import write_report
 
+    if plan.suffix == ".toml":
+        plan = plan.parent
+    if plan.is_dir() and not (plan / "plan.json").exists():
+        plan = plan / "reports" / "plan.json"
     stored = load_plan(plan)
-    files = write_report(stored, out or (plan if plan.is_dir() else plan.parent))
-    print(f"{summary(stored)}\n\nReport: {files[0]}")
+    common.deliver(stored, common.usable_folder(out or (plan if plan.is_dir() else plan.parent), "--out"), as_json)

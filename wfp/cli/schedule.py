@@ -15,6 +15,7 @@ def schedule(
     """
     from wfp.planning.schedule import schedule as run
 
+    folder = common.results_folder(config, out)
     with common.progress_bars() as progress:
         result = run(config, common.parse_changes(changes), progress)
-    common.deliver(result, common.results_folder(config, out), as_json)
+    common.deliver(result, folder, as_json)

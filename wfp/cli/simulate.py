@@ -30,7 +30,8 @@ def simulate(
     from wfp.planning.simulate import simulate
 
     shapes: dict[str, Any] = {"handle_shape": handle_shape, "patience_shape": patience_shape}
+    folder = common.results_folder(config, out)
     with common.progress_bars() as progress:
         changed, day = common.parse_changes(changes), replay.date() if replay else None
         result = simulate(config, changed, replay=day, replications=replications, progress=progress, **shapes)
-    common.deliver(result, common.results_folder(config, out), as_json)
+    common.deliver(result, folder, as_json)

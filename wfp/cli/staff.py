@@ -12,6 +12,8 @@ from wfp.errors import InputError
 if TYPE_CHECKING:
     from wfp.planning.staff import Policy, Staffed
 
+SHORT_CALL_S = 20
+
 
 def staff(
     table: Annotated[
@@ -58,6 +60,8 @@ def staff(
         max_abandon=max_abandon,
         max_occupancy=max_occupancy,
     )
+    if (handle_s := erlang.duration("handle", handle)) < SHORT_CALL_S and handle.replace(".", "").isdigit():
+        common.print_notices([f"--handle {handle} was read as {handle_s:g} seconds. For minutes, write {handle}m."])
     if as_json:
         common.print_json(asdict(result))
     else:
@@ -86,6 +90,7 @@ def _table(table: str, handle_s: float | None, policy: "Policy", out: Path | Non
     from wfp.files import csv_text, write_files
     from wfp.planning.staff_table import staff_table
 
+    common.check_csv_out(out)
     if out and out.exists() and Path(table).exists() and out.samefile(table):
         raise InputError(f"--out {out} is the file to read, and would be lost. Choose another name.")
     rows, notices = staff_table(table, handle_s, policy)

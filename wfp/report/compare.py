@@ -26,7 +26,7 @@ def page(result: Comparison) -> Page:
         result.name,
         f"Comparison of {f.counted(len(result.scenarios), 'scenario')}",
         _headline(result, planned),
-        [*figures, Text(_lever(result), "What matters most."), *failures],
+        [*figures, Text(_lever(result), "What matters most."), Text(_guide(result, planned), style="note"), *failures],
         [
             Section(
                 "Scenarios", [_extras(result, planned), *_tables(result, planned), *_heads(planned), _changes(result)]
@@ -51,6 +51,14 @@ def _headline(result: Comparison, planned: Planned) -> str:
         return "The scenarios all cost the same"
     way = "more" if extra > 0 else "less"
     return f'"{name}" costs {f.money(abs(extra), result.currency)} {way} than "{planned[0][0]}" on average'
+
+
+def _guide(result: Comparison, planned: Planned) -> str:
+    if len(result.scenarios) == 1:
+        return "There is nothing to compare it with. Add [scenarios.NAME] to wfp.toml, or use --sweep KEY=A,B."
+    if not _extra(planned):
+        return ""
+    return "Each cost is for the expected future. A difference is the mean over all futures, and is the surer guide."
 
 
 def _lever(result: Comparison) -> str:

@@ -10,6 +10,7 @@ from wfp.report.rules import rule_name, rules_explained
 
 ITEMS = ("wages", "recruiting", "training", "premiums", "overtime", "outsourcing", "promotions", "redundancies")
 BUDGETS_SHOWN = 24
+NOTICEABLE = 0.01
 BUDGETED = ("wages", "recruiting", "training", "promotions", "redundancies")
 
 
@@ -115,14 +116,26 @@ def _saving(plan: Plan) -> str:
     )
     if low is not None and high is not None:
         text += f" (90% interval: {f.between(low, high)}{', so it may be chance' * (low <= 0)})"
+    text += _limits_part(gap.over_limits - best.over_limits, gap.extra.value, plan.currency)
     cash = best.cash - gap.cash
     if abs(cash) < 0.5 and f.rough(best.uncovered_hours) == f.rough(gap.uncovered_hours):
         return f"{text}. In the {plan.period}s shown, both spend the same and cover as much."
     return (
-        f"{text}. That is not all cash, as uncovered hours and broken limits have a price. "
+        f"{text}. The saving is not all cash, as uncovered hours and broken limits have a price. "
         f"In the {plan.period}s shown, it "
         f"spends {f.money(abs(cash), plan.currency)} {'more' if cash > 0 else 'less'} and leaves "
         f"{f.rough(best.uncovered_hours)} hours uncovered instead of {f.rough(gap.uncovered_hours)}."
+    )
+
+
+def _limits_part(price: float, saving: float, currency: str) -> str:
+    """The price of breaking a limit is steep so that it steers the plan, and can dwarf what is really saved."""
+    if price < NOTICEABLE * saving:
+        return ""
+    rest = f.money(abs(saving - price), currency)
+    return (
+        f". Hiring the gap is charged {f.money(price, currency)} more for going over seats or budget; without that "
+        f"charge, planning for uncertainty {f'saves {rest}' if saving >= price else f'costs {rest} more'}"
     )
 
 
@@ -149,6 +162,8 @@ def _rules_table(plan: Plan) -> Table:
         Column("Uncovered hours", [each.uncovered_hours for each in outcomes], "hours"),
         Column("Mean chance short", [fmean(each.chance_short) for each in outcomes], "share"),
     ]
+    if any(each.over_limits >= 0.5 for each in outcomes):
+        columns.insert(2, Column("Of which over limits", [each.over_limits for each in outcomes], "estimate"))
     note = (
         f"{rules_explained(list(plan.outcomes))} Costs are discounted, run over all "
         f"{f.counted(plan.bound.periods, plan.period)} solved and put a price on uncovered hours and broken limits; "

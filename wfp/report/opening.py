@@ -10,6 +10,7 @@ from wfp.units import DAY_S, parse_target
 SOMEONE = 0.05
 """Fewer people than this are shown as none."""
 LIKELY = 0.05
+WELL_ABOVE = 0.03
 
 
 def headline(plan: Plan) -> str:
@@ -46,6 +47,7 @@ def opening(plan: Plan) -> list[Text | KeyFigure]:
             f"of offered calls answered in {target.within_s:g} s; target {100 * target.share:g}%",
         ),
         Text(_people(plan), "People."),
+        Text(_above_target(plan, target.share), "Service."),
         Text(_risk(plan), "Main risk."),
         *(Text(warning, "Warning.", "warning") for warning in plan.warnings),
         Text(_assumed(plan), "Assumed, not measured.", "warning"),
@@ -97,6 +99,13 @@ def _cost(plan: Plan, total: Total) -> KeyFigure:
 
 def _varies(total: Total) -> bool:
     return f.rough(total.band.low) != f.rough(total.band.high)
+
+
+def _above_target(plan: Plan, target: float) -> str:
+    if service_level(plan.periods) < target + WELL_ABOVE:
+        return ""
+    pools = sum(level.needed is not None for level in plan.periods[0].levels.values())
+    return f"It is above the target because every interval{' and every level' * (pools > 1)} is staffed to meet it."
 
 
 def _people(plan: Plan) -> str:

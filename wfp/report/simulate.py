@@ -14,7 +14,10 @@ def page(result: Simulation) -> Page:
     simulated = overall.simulated
     interval = " to ".join(f.percent(end, 1) for end in (simulated.low, simulated.high) if end is not None)
     calls = "the calls of the log, replayed" if result.replayed else "calls drawn at random from the forecast"
-    method = f"The week was scheduled in whole people and run {f.counted(result.replications, 'time')} on {calls}."
+    method = (
+        "The week was scheduled with only the staff that there are at its start, and run "
+        f"{f.counted(result.replications, 'time')} on {calls}."
+    )
     return Page(
         result.name,
         f"Simulation of the week from {f.day(result.first)}",
