@@ -283,3 +283,9 @@ def test_the_size_of_a_block_changes_nothing(tmp_path, monkeypatch):
     assert whole.calls.counts.calls.sum() == len(frame) and cut.files == whole.files
     for name in ("counts", "waits", "handles", "prompt", "agent_days", "agent_time"):
         pd.testing.assert_frame_equal(getattr(cut.calls, name), getattr(whole.calls, name))
+
+
+@pytest.mark.parametrize("word", ["Unhandled", "Not completed", "NOT_CONNECTED", "Niet beantwoord", "No atendida"])
+def test_a_negated_outcome_is_not_an_answer(read, word):
+    counts = read(f"Start,Outcome\n2026-03-09 09:00:07,Answered\n2026-03-09 09:01:13,{word}\n").calls.counts
+    assert (counts.answered.sum(), counts.abandoned.sum()) == (1, 1)

@@ -119,3 +119,18 @@ def test_requirements_as_a_list_or_a_grid(tmp_path, table):
 def test_a_wrong_weekday_is_named():
     with pytest.raises(InputError, match='line 2, column "Day": "Mnday" is not a weekday'):
         read_need(pd.DataFrame({"Day": ["Mnday", "Tue"], "Agents": [3, 4]}), Data(), Path())
+
+
+def test_staff_listed_again_in_a_later_export_are_remarked_on_only_if_the_two_disagree(read):
+    first = "Agent,Start,End\nA,2025-01-06,2025-03-01\nB,2025-01-06,\n"
+    history = read(first, "Agent,Start,End\nA,2025-01-06,2025-03-01\nB,2025-01-06,2025-06-30\n")
+    assert (len(history.staff), history.staff.end.notna().all(), history.notices) == (2, True, [])
+    assert "earliest end (1)" in read(first, "Agent,Start,End\nA,2025-01-06,2025-04-01\n").notices[0]
+
+
+@pytest.mark.parametrize(
+    ("event", "left"), [("Voluntary termination", True), ("Laid off", True), ("Department change", False)]
+)
+def test_words_for_leaving(read, event, left):
+    staff = read(f"Agent,Date,Event\nA,2025-01-06,Hired\nA,2025-03-01,{event}\n").staff
+    assert staff.end.notna().all() == left

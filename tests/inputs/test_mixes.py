@@ -98,4 +98,4 @@ def test_overlapping_exports_in_different_forms_count_once(sample, tmp_path, see
         assert_same(
             history.calls.counts if history.calls else getattr(history, kind.replace("forecast", "totals")), truth
         )
-        assert any("once" in notice for notice in history.notices)
+        assert any("once" in notice for notice in history.notices) == (kind != "staff")

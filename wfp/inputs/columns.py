@@ -41,19 +41,22 @@ class Sample:
     """A line that may be the header, and the first rows under it."""
 
     def __init__(self, header: list[str], body: list[list[str]]) -> None:
-        self.header, self._body = [cell.strip() for cell in header], body
+        self.header, self.body = [cell.strip() for cell in header], body
         self._cells: dict[int, Cells | None] = {}
         self._holds: dict[tuple[str, int], bool] = {}
 
     def cells(self, at: int) -> Cells | None:
         """Those that are not empty."""
         if at not in self._cells:
-            column = cleaned(pa.array([row[at] for row in self._body if at < len(row)], pa.string())).drop_null()
+            column = cleaned(pa.array([row[at] for row in self.body if at < len(row)], pa.string())).drop_null()
             self._cells[at] = Cells(column) if len(column) else None
         return self._cells[at]
 
     def texts(self, at: int) -> list[str]:
         return cells.distinct() if (cells := self.cells(at)) else []
+
+    def numeric(self, at: int) -> bool:
+        return self.cells(at) is not None and self.holds("answered", at)
 
     def clocks(self, columns: Mapping[str, int]) -> Array:
         """The rows' times of day, other than midnight."""

@@ -45,6 +45,8 @@ class Match:
     """Whether each row is one call."""
     timed: bool = True
     """Whether its rows have times of day."""
+    queue: str | None = None
+    """That of every row, where the sheet's name gives it."""
 
     def title(self, name: str) -> str:
         """The heading over a thing."""
@@ -60,9 +62,9 @@ _USUAL = Layout(name="the usual headings", columns={"date": ""})
 def match_sheet(sheet: Sheet, kinds: Sequence[Kind], own: Sequence[Layout]) -> Match | None:
     """The first line that makes sense as the header of one of these kinds."""
     for at, (line, header) in enumerate(sheet.head[:TITLE_ROWS]):
-        if not _may_be_header(header, [row for _, row in sheet.head[at + 1 : at + 30]]):
+        if not may_be_header(sheet, at):
             continue
-        sample, names = _sample(sheet, at), [same_heading(cell) for cell in header]
+        sample, names = sample_at(sheet, at), [same_heading(cell) for cell in header]
         layouts = (
             each for each in (*own, *vendor_layouts()) if {*map(same_heading, each.columns.values())} <= {*names}
         )
@@ -78,8 +80,9 @@ def match_sheet(sheet: Sheet, kinds: Sequence[Kind], own: Sequence[Layout]) -> M
     return None
 
 
-def _may_be_header(row: list[str], below: list[list[str]]) -> bool:
+def may_be_header(sheet: Sheet, at: int) -> bool:
     """A header has words and no dates, and, unlike a title, heads most of the columns."""
+    row, below = sheet.head[at][1], [row for _, row in sheet.head[at + 1 : at + 30]]
     filled = [cell.strip() for cell in row if cell.strip()]
     usual = median([sum(bool(cell.strip()) for cell in each) for each in below] or [0])
     dated = any(parse_day(cell.removesuffix(" 00:00:00")) >= 0 for cell in filled if not cell.isdigit())
@@ -87,7 +90,7 @@ def _may_be_header(row: list[str], below: list[list[str]]) -> bool:
     return wide and not dated and bool(re.search(r"[^\W\d]", "".join(filled)))
 
 
-def _sample(sheet: Sheet, at: int) -> Sample:
+def sample_at(sheet: Sheet, at: int) -> Sample:
     header = sheet.head[at][1]
     rows = (row for _, row in sheet.head[at + 1 : at + 1 + SAMPLE_ROWS])
     return Sample(header, [row for row in rows if sum(map(bool, row)) > (len(header) > 1)])
@@ -160,7 +163,7 @@ def unknown_layout(sheet: Sheet, kinds: Sequence[Kind]) -> InputError:
     if len(sheet.head) < 2:
         return InputError(f"{sheet.name} has no rows under a header. Export it again, with {wants}.")
     rows = [row for _, row in sheet.head[:TITLE_ROWS]]
-    sample = _sample(sheet, max(range(len(rows)), key=lambda at: sum(bool(cell.strip()) for cell in rows[at])))
+    sample = sample_at(sheet, max(range(len(rows)), key=lambda at: sum(bool(cell.strip()) for cell in rows[at])))
     found = sample.columns(kind, {})
     for name in (name for name in ("date", "time") if name not in found):  # Their cells give them away.
         if name == "date" or ("date" in found and not len(sample.clocks(found))):
@@ -175,8 +178,11 @@ def unknown_layout(sheet: Sheet, kinds: Sequence[Kind]) -> InputError:
     for at in headed("date", sample.header)[:1] if "date" not in found else ():
         if texts := [text for text in sample.texts(at) if not parse_day(text) >= 0]:
             problem = f'"{texts[0][:60]}" under "{sample.header[at]}" is not a date like 2026-03-09'
+    counts = sum(sample.numeric(at) for at in range(len(sample.header)) if at not in found.values())
+    across = "calls" in needed and "date" in found and counts > 1
+    hint = ' If each queue has a column, head them like "Sales calls".' if across else ""
     return InputError(
-        f"{sheet.name}: {problem}, and wfp needs {wants}. The columns are {listed}.\n"
+        f"{sheet.name}: {problem}, and wfp needs {wants}. The columns are {listed}.{hint}\n"
         f"Rename them (or add a header, if there is none), or fill in this mapping and paste it into wfp.toml:\n\n"
         f"[[data.layouts]]\ncolumns = {{ {pairs} }}"
     )

@@ -17,10 +17,11 @@ NO_QUEUE = "(none)"
 LONG_CALL_S = 3 * 3600
 LEG_GAP_S = 2 * 3600
 _OUTCOMES = {
-    "abandoned": r"aban|unans|(no|not)\W?(ans|handled|served|connect)|miss|lost|cancel|aufgel|abgebr|verlor|verpasst"
-    r"|gemist|unbeantw|onbeantw|nicht",
+    "abandoned": r"aban|(un|no|not|never|\b(on|non|niet))[\W_]?(ans|handled|served|connected|beantw|repond|atendid)"
+    r"|not?[\W_]?(connect|complet|success)|miss|lost|cancel|aufgel|abgebr|verlor|verpasst|gemist|nicht",
     "ended": r"hang|hung|dropped|disconnect",
-    "other": r"voice\W?mail|time\W?d?\W?out|overflow|busy|fail|call\W?back|exit|redirect|divert|reject|no\W?agent",
+    "other": r"voice\W?mail|time\W?d?\W?out|overflow|busy|fail|call\W?back|exit|redirect|divert|reject|no\W?agent"
+    r"|unavail|not\W?avail",
     "answered": r"answer|handled|\bcomplet|agent|connect|served|transfer|\bok\b|\bsuccess|angenom|beantw"
     r"|repond|atendid",
     "waiting": r"waiting|queued|in queue",

@@ -9,7 +9,7 @@ import pandas as pd
 
 from wfp.config.data import Data, Kind
 from wfp.errors import InputError
-from wfp.inputs import outlook, people
+from wfp.inputs import expected, people
 from wfp.inputs.asterisk import is_queue_log
 from wfp.inputs.counts import read_counts
 from wfp.inputs.logs import logged_calls
@@ -26,8 +26,8 @@ _READERS = {
     "calls": read_counts,
     "staff": people.staff_spells,
     "attendance": people.attendance_days,
-    "forecast": outlook.own_totals,
-    "need": outlook.need_rows,
+    "forecast": expected.own_totals,
+    "need": expected.need_rows,
 }
 
 
@@ -59,7 +59,7 @@ def read_part(found: Found, data: Data, day_first: bool | None = None, earlier: 
         content = {"table": rows}
     else:
         frame = pd.concat(records, ignore_index=True)
-        if kind == "calls" and "calls" in frame and (period := outlook.period_of(frame, records)) != "day":
+        if kind == "calls" and "calls" in frame and (period := expected.period_of(frame, records)) != "day":
             records.doubts.note(f"its counts are by {period}, so they are taken as your own forecast, not as history.")
             kind = "forecast"
         table = _READERS[kind](frame, records)

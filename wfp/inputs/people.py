@@ -19,7 +19,10 @@ from wfp.units import DAY_S
 
 LONGEST_STATE_S = 14 * 3600
 ACTIVITY_KEYS = ["start", "level", "agent", "state"]
-_LEAVING = r"le(ft|ave|aver|aving)$|terminat|resign|quit|exit|dismiss|fired|depart|separat|retire|end|drop"
+_LEAVING = (
+    r"le(ft|ave|aver|aving)( (the )?company)?$|end|drop|(contract|employment)\W?end"
+    r"|(.*[\W_])?(terminat|resign|quit|exit|dismiss|fired|depart(ed|ure)|separat|retire|redundan|la(id|y)\W?off)"
+)
 _EXCUSED = r"(annual |on |paid )?leave|holiday|vacation|(day )?off|training|pto|urlaub|$"
 
 
@@ -55,10 +58,16 @@ def staff_spells(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
 
 def merge_spells(tables: Iterable[pd.DataFrame], remarks: list[str]) -> pd.DataFrame:
     """A later export knows of more ends, and a new level ends the one before."""
-    spells = pd.concat(tables).sort_values(["agent", "start", "end"])
-    if (twice := spells.duplicated(["agent", "start"])).any():
-        remarks.append(f"Staff rows with the person and start of another are counted once ({twice.sum():,}).")
-    spells = spells[~twice].reset_index(drop=True)
+    spells = pd.concat([table.assign(file=at) for at, table in enumerate(tables)], ignore_index=True)
+    spells = spells.sort_values(["agent", "start", "end"])
+    twice = spells.duplicated(["agent", "start"])
+    # Each export lists the staff again, which needs no remark unless the two disagree.
+    differ = spells.groupby(["agent", "start"])[["level", "end"]].transform("nunique").gt(1).any(axis=1)
+    if doubtful := (spells.duplicated(["agent", "start", "file"]) | (twice & differ)).sum():
+        remarks.append(
+            f"Staff rows with the person and start of another are counted once, with the earliest end ({doubtful:,})."
+        )
+    spells = spells[~twice].drop(columns="file").reset_index(drop=True)
     following = spells.groupby("agent").start.shift(-1)
     return spells.assign(end=spells.end.mask(following.notna() & ~(spells.end < following), following))
 

@@ -14,6 +14,7 @@ from wfp.inputs.asterisk import match_queue_log
 from wfp.inputs.grids import dated_by_title, unpivot
 from wfp.inputs.headings import same_heading
 from wfp.inputs.layouts import Match, match_sheet, unknown_layout
+from wfp.inputs.queues import queues_across, queues_by_sheet
 from wfp.inputs.sheets import Sheet
 from wfp.inputs.sources import ZIP, Source, checksum, find_files, unpack
 from wfp.inputs.text import text_sheet
@@ -81,6 +82,10 @@ def _matched(sheet: Sheet, kinds: Sequence[Kind], data: Data) -> tuple[Sheet, Ma
         reshaped = dated_by_title(sheet)
     if reshaped and (better := match_sheet(reshaped, kinds, data.layouts)):
         return reshaped, better
+    # A queue named Service looks like the service time of a log.
+    unsure = not match or (match.log and not match.layout.columns.get("date"))
+    if unsure and (long := queues_across(reshaped or sheet, kinds)) and (better := match_sheet(long, kinds, ())):
+        return long, better
     return (sheet, match) if match else None
 
 
@@ -95,6 +100,7 @@ def _with_data(sheets: list[Sheet], kinds: Sequence[Kind], data: Data) -> list[t
     found_by_detail = sorted(found, key=lambda each: (each[1].log, each[1].timed, len(each[0].head)))
     best = {match.kind: [*map(same_heading, match.header)] for _, match in found_by_detail}
     chosen = [(sheet, match) for sheet, match in found if [*map(same_heading, match.header)] == best[match.kind]]
+    chosen = queues_by_sheet(chosen)
     told = {sheet.name for sheet, _ in chosen} | {sheet.name for sheet, match in known if match.kind not in best}
     if others := [sheet.name.rpartition("#")[2] for sheet in sheets if sheet.name not in told and sheet.head]:
         chosen[0][0].notices.append(f"other sheets were not read: {', '.join(others)}.")

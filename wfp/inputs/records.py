@@ -60,6 +60,8 @@ class Records:
         stamps, stamp_faults = self.times.read(block)
         measures, measure_faults = self.measures.read(block)
         names = {name: self._names(name, block) for name in self.match.columns if name not in (*STAMPS, *measures)}
+        if self.match.queue:
+            names["queue"] = pd.Categorical.from_codes(np.zeros(len(block.lines), int), [self.match.queue])
         frame = pd.DataFrame({"line": block.lines, **stamps, **measures, **names}, copy=False)
         faults = stamp_faults | measure_faults
         if "weekday" in names and "date" not in self.match.columns:

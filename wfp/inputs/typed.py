@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from wfp.errors import InputError
-from wfp.inputs import unbook
+from wfp.inputs import workbook_process
 from wfp.inputs.sheets import BLOCK_ROWS, HEAD_ROWS, Block, Sheet, check_width, sheet_of
 from wfp.inputs.sources import ZIP, Source, damage_named
 
@@ -43,7 +43,9 @@ def workbook_sheets(source: Source) -> list[Sheet]:
     content, sheets = source.whole(), []
     if content.startswith(ZIP):
         _check_extent(source.name, content)
-    run = subprocess.run([sys.executable, "-P", unbook.__file__], input=content, capture_output=True, check=False)
+    run = subprocess.run(
+        [sys.executable, "-P", workbook_process.__file__], input=content, capture_output=True, check=False
+    )
     if run.returncode:
         cause = run.stderr.decode(errors="replace").strip().rpartition("\n")[2].rpartition("Error: ")[2][:100]
         raise InputError(f"{source.name} is damaged or has a password ({cause}). Save it again, as xlsx.")
