@@ -338,3 +338,10 @@ def test_the_real_bank_has_its_short_friday_and_saturday_evening(real_data):
     *weekdays, friday, saturday, sunday = centre_calendar(calls, CalendarSettings(holidays="IL"))[0].hours
     assert {*weekdays, sunday} == {((7 * 3600, 24 * 3600),)}
     assert friday[-1][1] <= 15 * 3600 and saturday[0][0] >= 18 * 3600
+
+
+def test_a_total_for_a_queue_that_the_history_lacks_is_pointed_out():
+    fit, calendar = fitted(Calls(1800, table(draw(truth(56)), "Sales")))
+    first = pd.Timestamp(fit.last + timedelta(1))
+    totals = pd.DataFrame({"start": [first], "end": first + pd.Timedelta(days=7), "queue": "SALES", "calls": 900})
+    assert '"SALES", which is no queue' in forecast_demand(fit, totals, calendar, Demand(), first.date(), 7).notices[-1]

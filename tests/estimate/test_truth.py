@@ -17,6 +17,8 @@ from wfp.errors import InputError
 from wfp.estimate.absence import estimate_absence
 from wfp.estimate.careers import career_flows, estimate_careers
 from wfp.estimate.precision import proportion, ratio
+from wfp.estimate.staffing import learn_staffing
+from wfp.estimate.states import shift_time
 from wfp.estimate.work import estimate_work
 from wfp.inputs.history import read_files, read_history
 from wfp.inputs.settings import load_config
@@ -158,3 +160,19 @@ def test_the_anonymous_banks_hours_and_patience_agree_with_its_log(real_data):
     (level,), online_h = careers.levels, history.calls.agent_time.online_s.sum() / 3600
     assert level.headcount.value * level.hours.value == pytest.approx(online_h / (212 / 7), rel=0.05)
     assert absence.no_show.value == absence.planned["leave"].value == 0
+
+
+def test_a_few_gaps_in_the_activity_do_not_drag_the_staffing_function_below_the_load():
+    rng = np.random.default_rng(0)
+    load = rng.uniform(5, 40, 3000)
+    agents = load + np.sqrt(load) * rng.uniform(1, 2, 3000)
+    agents[::150] /= 2
+    staffing, at = learn_staffing(load, agents, slack=load), np.array([8, 20, 35])
+    assert staffing.agents(at) == pytest.approx(at + np.sqrt(at), rel=0.03)
+
+
+def test_days_off_are_not_absence_on_shift():
+    states = ["Available", "Break", "On Leave", "Day off", "Unpaid leave"]
+    activity = pd.DataFrame({"start": pd.Timestamp("2026-03-09"), "level": "", "agent": "A", "state": states})
+    times, away = shift_time(activity.assign(seconds=60), None)
+    assert (away, times.shift_s.sum()) == (["Break"], 120)

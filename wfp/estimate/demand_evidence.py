@@ -9,10 +9,9 @@ from wfp.estimate.demand_calendar import MONTH_TERMS, Dates
 from wfp.estimate.demand_days import DayFit
 from wfp.estimate.demand_level import BACKTEST_WEEKS, SEASON_WEEKS, YEAR_WEEKS, Backtest, LevelModel
 from wfp.estimate.demand_profile import Profile
+from wfp.estimate.precision import Z90
 from wfp.figure import Curve, Figure, Finding, Record, Source
 from wfp.units import WEEKDAYS
-
-Z90 = 1.645
 
 
 class OddDay(Record):
@@ -98,10 +97,13 @@ def level_findings(level: LevelModel) -> list[Finding]:
     if level.seasonal:
         wave = level.season(weeks)
         values, height = values - wave, np.ptp(wave[-52:])
-        season: tuple[bool | None, str]
-        season = (
-            bool(np.expm1(height) >= 0.1),
-            f"The busiest time of year is {np.expm1(height):.1%} above the quietest. It counts from 10%.",
+        matters = bool(np.expm1(height) >= 0.1)
+        season: tuple[bool | None, str] = (
+            matters,
+            f"The busiest time of year is {np.expm1(height):.1%} above the quietest."
+            if matters
+            else f"The busiest time of year is only {np.expm1(height):.1%} above the quietest. "
+            "Under 10% is slight, though the forecast follows it.",
         )
     else:
         season = None, f"It takes {SEASON_WEEKS} weeks of history to tell, and there are {len(weeks)}."
@@ -113,12 +115,18 @@ def level_findings(level: LevelModel) -> list[Finding]:
     contrast = np.where(later, 1 / max(later.sum(), 1), -1 / (~later).sum())
     swings = mix.swing_sd**2 * 0.5 ** (np.abs(weeks[:, None] - weeks) / mix.half_life_weeks) + np.diag(noise)
     change, chance = np.expm1(contrast @ values), max(2 * np.sqrt(contrast @ swings @ contrast), 0.03)
+    steady = bool(abs(change) < chance) if len(weeks) >= 12 else None
+    verdict = (
+        "but it takes 12 weeks to tell"
+        if steady is None
+        else f"which is {'within' if steady else 'more than'} the {chance:.1%} that passing swings could explain"
+    )
     return [
         Finding(
             question="Is demand steady?",
-            answer=bool(abs(change) < chance) if len(weeks) >= 12 else None,
-            evidence=f"The last {later.sum()} weeks are {change:+.1%} on the {(~later).sum()} before; "
-            f"up to {chance:.1%} counts as steady. Half of a passing swing is gone in {mix.half_life_weeks:.1f} weeks.",
+            answer=steady,
+            evidence=f"Calls in the last {later.sum()} weeks were {abs(change):.1%} "
+            f"{'below' if change < 0 else 'above'} those of the {(~later).sum()} before, {verdict}.",
         ),
         Finding(question="Does the time of year matter?", answer=season[0], evidence=season[1]),
     ]

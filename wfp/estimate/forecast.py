@@ -73,6 +73,11 @@ def forecast_demand(
 
     queues, mix = _queue_shares(fit, own)
     daily, fixed, notices = meet_totals(shape[:, None] * mix[weekday], shape, start, queues, own)
+    if fit and fit.queues.names != [ALL] and (new := queues[len(fit.queues.names) :]):
+        notices.append(
+            f'Your totals name "{new[0]}", which is no queue in the history, so its calls come on top of the others. '
+            f"If it is one of {', '.join(fit.queues.names[:20])}, spell it so."
+        )
     if fit is None:
         daily = carry_totals(daily, fixed, shape)
         if loose := int((~fixed[asked].any(axis=1)).sum()):

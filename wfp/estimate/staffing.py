@@ -101,7 +101,9 @@ def learn_staffing(load: Array, agents: Array, slack: Array) -> StaffingFunction
         rows = np.flatnonzero(band == each)
         rows = rows[np.argsort(spare[rows])]
         enough = optimize.isotonic_regression(slack[rows] / load[rows], weights=load[rows]).x >= 0
-        shifts[rows] = np.minimum(spare[rows[enough.argmax() if enough.any() else -1]], np.quantile(spare[rows], 0.98))
+        just_met = spare[rows[enough.argmax() if enough.any() else -1]]
+        # Where the target was always met, the leanest interval would decide, and that is often a gap in the data.
+        shifts[rows] = np.clip(just_met, *np.quantile(spare[rows], [0.02, 0.98]))
     rises = rising(load, steps(load) @ rises + shifts * np.sqrt(load), (load + 1) ** -0.25)
     x = np.linspace(np.sqrt(least), np.sqrt(most), 25) ** 2
     y = steps(x) @ rises

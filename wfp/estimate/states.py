@@ -12,7 +12,8 @@ _ON_PHONES = re.compile(
     r"|(calls?|phones?|work)$"
 )
 _OFF_SHIFT = re.compile(
-    r"log(ged)?(out|off)|sign(ed)?(out|off)|offline|offshift|endofshift|(annual)?leave|holiday|vacation|sick|abgemeldet"
+    r"log(ged)?(out|off)|sign(ed)?(out|off)|offline|offshift|endofshift|dayoff|pto$|abgemeldet|urlaub|krank"
+    r"|(on|off)?(annual|paid|unpaid|parental|maternity)?(leave|holiday|vacation|sick)"
 )
 
 
