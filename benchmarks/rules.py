@@ -12,17 +12,19 @@ from wfp.hiring.rules import MeanFlow, Myopic
 from wfp.planning.textbook import hours_problem
 
 PERIODS, FUTURES, HOURLY = 18, 400, 25
-# Lead time in months, the spread of demand a year ahead, overtime as a multiple of the wage, and the season's swing.
+# Lead time in months; the spread of demand a year ahead; the cost of overtime, and of an hour beyond it, in hourly
+# wages; and the season's swing.
 CASES = [
-    (1, 0, 1.5, 0), (1, 0, 1.5, 0.15), (1, 0.05, 1.5, 0.15), (1, 0.15, 1.5, 0.15),
-    (3, 0.05, 1.5, 0.15), (3, 0.15, 1.5, 0.15), (1, 0.15, 3, 0.15), (3, 0.15, 3, 0.15),
+    (1, 0, 1.5, 3, 0), (1, 0, 1.5, 3, 0.15), (1, 0.05, 1.5, 3, 0.15), (1, 0.15, 1.5, 3, 0.15), (3, 0.15, 1.5, 3, 0.15),
+    (1, 0.05, 1.5, 10, 0.15), (1, 0.15, 1.5, 10, 0.15), (3, 0.15, 1.5, 10, 0.15),
+    (1, 0.15, 3, 10, 0.15), (3, 0.15, 3, 10, 0.15),
 ]  # fmt: skip
 
 
-def savings(lead_time: int, spread: float, overtime: float, swing: float) -> list[str]:
-    """Work beyond 10% of overtime is bought at twice the overtime rate. With sure demand, turnover is sure too."""
+def savings(lead_time: int, spread: float, overtime: float, beyond: float, swing: float) -> list[str]:
+    """Overtime is capped at 10%. With sure demand, turnover is sure too."""
     level = {"headcount": 100, "wage": 120 * HOURLY, "hours": 120, "overtime_cap": 0.1}
-    level |= {"overtime_cost": overtime * HOURLY, "outsource_cost": 2 * overtime * HOURLY}
+    level |= {"overtime_cost": overtime * HOURLY, "outsource_cost": beyond * HOURLY}
     rates = (0.03, 0.07) if spread else (0.05,)
     flows = [{"probability": 1 / len(rates), "turnover": [rate], "learning": [0]} for rate in rates]
     months = np.arange(PERIODS)
@@ -42,14 +44,7 @@ def savings(lead_time: int, spread: float, overtime: float, swing: float) -> lis
 
 
 if __name__ == "__main__":
-    print("| Lead time, months | Demand spread | Overtime | Season | Saving over mean_flow | Over myopic |")
-    print("|---|---|---|---|---|---|")
-    for lead_time, spread, overtime, swing in CASES:
-        cells = [
-            lead_time,
-            f"{spread:.0%}",
-            f"x{overtime:g}",
-            f"±{swing:.0%}",
-            *savings(lead_time, spread, overtime, swing),
-        ]
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+    print("| Lead time, months | Demand spread | Overtime | Beyond it | Season | Saving over mean_flow | Over myopic |")
+    print("|---|---|---|---|---|---|---|")
+    for case in CASES:
+        print("| {} | {:.0%} | x{:g} | x{:g} | ±{:.0%} | {} | {} |".format(*case, *savings(*case)), flush=True)

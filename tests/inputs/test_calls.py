@@ -289,3 +289,11 @@ def test_the_size_of_a_block_changes_nothing(tmp_path, monkeypatch):
 def test_a_negated_outcome_is_not_an_answer(read, word):
     counts = read(f"Start,Outcome\n2026-03-09 09:00:07,Answered\n2026-03-09 09:01:13,{word}\n").calls.counts
     assert (counts.answered.sum(), counts.abandoned.sum()) == (1, 1)
+
+
+def test_a_call_that_ends_in_voicemail_did_not_hang_up(cli, tmp_path):
+    legs = ["1,Waiting,0:00:30", "1,Voicemail,0:00:20", "2,Waiting,0:00:40", "3,Waiting,0:00:05", "3,Answered,0:03:00"]
+    rows = "".join(f"2026-03-09 09:0{at}:07,0:00:01,{leg}\n" for at, leg in enumerate(legs))
+    (tmp_path / "legs.csv").write_text("Call Time,Ringing,Call ID,Status,Talking\n" + rows)
+    found = cli("check", tmp_path / "legs.csv", "--json").json
+    assert (found["calls"], found["abandoned"], found["handle_s"]) == (3, 1, 180)

@@ -135,8 +135,8 @@ def test_rosters_meet_the_same_calls_and_the_same_no_shows():
     fewer, more = (simulate(scenario, always(agents, no_show=0.1), 40, 3) for agents in (6, 7))
     assert (fewer.offered == more.offered).all()
     assert set(np.unique(more.staffed_s - fewer.staffed_s)) == {0, 1800}
-    gain, level = more.service_gain(fewer), fewer.service_level()
-    assert gain.low > 0 and gain.high - gain.low < (level.high - level.low) / 2
+    low, high = (runs.in_time.sum(axis=(1, 2)) / runs.offered.sum(axis=(1, 2)) for runs in (fewer, more))
+    assert (high > low).mean() > 0.9 and (high - low).std() < low.std() / 2
     assert (simulate(scenario, always(6, no_show=0.1), 2, 3).in_time == fewer.in_time[:2]).all()
 
 

@@ -67,6 +67,7 @@ def _calls(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
     answered, abandoned = _endings(frame, handle, records)
     if "outcome" in frame and (queued := words(frame.outcome, _OUTCOMES["waiting"])).any():
         wait = np.where(queued, np.nan_to_num(wait) + np.nan_to_num(handle), wait)  # A leg spent in the queue.
+        abandoned = abandoned | queued  # Unless a later leg says otherwise.
     handle, lines = np.where(answered, handle, np.nan), frame.line.to_numpy()
     absurd, endless = (handle < 0) | (wait < 0) | (wait > DAY_S), handle > DAY_S
     if endless.sum() < answered.sum() / 2:  # When most are, the unit is wrong, and the mean will show it.
@@ -181,6 +182,6 @@ def _joined(legs: pd.DataFrame, records: Records) -> pd.DataFrame:
     calls = groups[[name for name in ("line", "start", "queue", "agent", "call_id") if name in legs]].first()
     calls[["wait", "handle"]] = groups[["wait", "handle"]].sum(min_count=1)
     calls["answered"] = groups.answered.any()
-    calls["abandoned"] = ~calls.answered
+    calls["abandoned"] = groups.abandoned.last() & ~calls.answered
     calls = calls.fillna({"agent": "", "queue": NO_QUEUE}).astype({"agent": "category", "queue": "category"})
     return calls.sort_values("line")

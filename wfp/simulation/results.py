@@ -61,11 +61,6 @@ class Simulated:
     def occupancy(self, group: Part = None, intervals: Part = None) -> Figure:
         return ratio(_total(self.busy_s, group, intervals), _total(self.staffed_s, group, intervals))
 
-    def service_gain(self, other: "Simulated", kind: Part = None, intervals: Part = None) -> Figure:
-        """This service level less that of another roster, run on the same scenario, replications and seed."""
-        gained = _total(self.in_time - other.in_time, kind, intervals)
-        return ratio(gained, _total(self.offered, kind, intervals), least=-1, most=1)
-
 
 def _total(counts: Array, columns: Part, intervals: Part) -> Array:
     """[replication]."""
