@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import wfp
 from wfp.errors import InputError
 from wfp.planning.schedule import schedule
 from wfp.units import WEEKDAYS, parse_clock
@@ -160,6 +161,7 @@ def test_a_centre_without_data_or_shifts_is_scheduled_from_its_forecast(tmp_path
     (tmp_path / "wfp.toml").write_text('[data]\nforecast = "calls.csv"\n[demand]\nhandle = 240\n[horizon]\nperiods = 1')
     result = schedule(tmp_path)
     assert result.people > 0
+    assert "its headcount can be far lower" in " ".join(wfp.summary(result).split())
     assert np.all(np.array(result.cover) >= np.array(result.need) - 1e-5)
     assert np.array_equal(posted_cover(result) > 0, np.array(result.need) > 0)
 

@@ -39,12 +39,14 @@ _ROWS = {
 def check(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE]...", help="Files, folders or patterns. With none, those that wfp.toml names."),
+        typer.Argument(metavar="FILE", help="Files, folders or patterns. With none, those that wfp.toml names."),
     ] = None,
     changes: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show what wfp understands of your files, to compare with your phone system.
+    """Show what wfp understands of your files.
+
+    Compare the totals with your phone system's.
 
     The [data] settings and layouts of a wfp.toml apply, if one is among the files or in this folder.
 

@@ -13,8 +13,8 @@ import typer
 from wfp.errors import InputError
 from wfp.progress import Progress
 
-ConfigArgument = Annotated[Path, typer.Argument(metavar="[CONFIG]", help="A wfp.toml, or the folder that holds it.")]
-FilesArgument = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")]
+ConfigArgument = Annotated[Path, typer.Argument(metavar="CONFIG", help="A wfp.toml, or the folder that holds it.")]
+FilesArgument = Annotated[list[str], typer.Argument(metavar="FILE", help="Files, folders or patterns.")]
 OutOption = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Where results go. By default reports/ beside CONFIG.")
 ]

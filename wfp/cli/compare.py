@@ -10,7 +10,7 @@ from wfp.cli import common
 
 def compare(
     configs: Annotated[
-        list[Path] | None, typer.Argument(metavar="[CONFIG]...", help="A wfp.toml with scenarios, or several centres'.")
+        list[Path] | None, typer.Argument(metavar="CONFIG", help="A wfp.toml with scenarios, or several centres'.")
     ] = None,
     sweep: Annotated[
         list[str] | None, typer.Option(metavar="KEY=A,B,...", help="A scenario for each value. Repeatable.")

@@ -10,14 +10,14 @@ from wfp.cli import common
 
 def report(
     plan: Annotated[
-        Path, typer.Argument(metavar="[PLAN]", help="A plan.json or its folder. By default the one in reports/.")
+        Path, typer.Argument(metavar="PLAN", help="A plan.json or its folder. By default the one in reports/.")
     ] = Path(),
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Where results go. By default beside PLAN.")
     ] = None,
     as_json: common.JsonOption = False,
 ) -> None:
-    """Rebuild the page, workbook and CSVs of a stored plan, without solving again.
+    """Rebuild a stored plan's page, workbook and CSVs.
 
     Example: wfp report reports/plan.json --out board
     """

@@ -23,7 +23,7 @@ def simulate(
     changes: common.SetOption = None,
     as_json: common.JsonOption = False,
 ) -> None:
-    """Schedule a week with today's staff, and simulate it call by call.
+    """Simulate a week call by call, with today's staff.
 
     Example: wfp simulate --handle-shape lognormal --replications 200
     """

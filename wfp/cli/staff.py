@@ -17,7 +17,7 @@ SHORT_CALL_S = 20
 
 def staff(
     table: Annotated[
-        str | None, typer.Argument(metavar="[TABLE]", help="A table of calls by interval, in place of --calls.")
+        str | None, typer.Argument(metavar="TABLE", help="A table of calls by interval, in place of --calls.")
     ] = None,
     calls: Annotated[float | None, typer.Option(metavar="N", help="Calls offered in the interval.")] = None,
     interval: Annotated[str | None, typer.Option(metavar="TIME", help="Its length. By default 30m.")] = None,

@@ -200,7 +200,9 @@ def _whole_people(plan: Plan) -> str:
 
 def _bound(plan: Plan) -> str:
     gap = f.small_percent(max(plan.bound.gap, 0))
+    lower = f.money(plan.bound.lower, plan.currency)
+    lower += ", with the price of going over seats or budget" * (plan.outcomes["dynamic"].over_limits >= 0.5)
     return (
-        f"On these inputs no way of hiring can be expected to cost under {f.money(plan.bound.lower, plan.currency)}. "
+        f"On these inputs no way of hiring can be expected to cost under {lower}. "
         f"In fractions of people, planning for uncertainty is {gap} above that."
     )

@@ -118,8 +118,9 @@ def _people(plan: Plan) -> str:
     takes = f"recruits {f.number(recruits)}" if recruits >= 0.5 else "recruits nobody"
     takes += f" and hires {f.number(hired)} directly" * (hired >= 0.5)
     joined = sum(level.joined for each in plan.periods for level in each.levels.values())
+    arriving = f"about {f.number(joined)}" if joined >= 0.5 else "nobody"
     return (
-        f"Over {f.counted(len(plan.periods), plan.period)} the plan {takes}. With about {f.number(joined)} reaching "
+        f"Over {f.counted(len(plan.periods), plan.period)} the plan {takes}. With {arriving} reaching "
         f"the phones in that time and {f.number(left)} leaving, headcount goes from {f.number(start)} to "
         f"{f.number(end)}. "
         f"Only the first {plan.period}'s decision is firm: the later ones follow how calls and leavers turn out."

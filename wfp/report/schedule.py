@@ -53,6 +53,12 @@ def _figures(result: Schedule) -> list[KeyFigure]:
 
 def _findings(result: Schedule) -> list[Text]:
     texts = [Text(service_definition(result.sla.target), style="note")] if result.sla else []
+    if result.source == "the forecast" and not result.sla and not result.rotations:
+        text = (
+            "Each person here keeps to one kind of shift and, as a rule, one start all week. The hiring plan lets "
+            "these change by the day and counts heads by contract hours, so its headcount can be far lower."
+        )
+        texts.append(Text(text, style="note"))
     if result.timed_out:
         text = "This is the best schedule found by then. Raise schedule.time_limit to search for longer."
         texts.append(Text(text, "The time limit was reached.", "warning"))
