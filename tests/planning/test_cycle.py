@@ -160,3 +160,12 @@ def test_the_spreadsheet_keeps_to_limits_and_uses_lateral_hires(old_centre):
     changes = {"limits.seats": 22, "levels[0].hire.cost": 4000, "recruiting.cap": 0, "demand.handle": 400}
     walk = wfp.backtest(old_centre, changes, jobs=1).walks["spreadsheet"]
     assert all(21 <= heads <= 22 for heads in walk.at_work)
+
+
+def test_scenarios_start_from_the_same_people_when_nobody_knows_how_many(cli, old_centre):
+    busier = {"busier": {"demand.handle": 400}}
+    result = wfp.compare(old_centre, {"data.staff": []}, scenarios=busier, sensitivity=False, jobs=1)
+    usual, busy = (each.outlook for each in result.scenarios)
+    assert usual.at_work[0] == busy.at_work[0]
+    assert usual.first_recruits < busy.first_recruits
+    assert cli("compare", old_centre, "--sweep", "recruiting.cpa=1,2").code == 2

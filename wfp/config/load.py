@@ -50,7 +50,9 @@ def validate(settings: Mapping[str, Any], path: Path, changes: Mapping[str, Any]
         # A list whose entries are all at fault is also reported as empty, which is no news.
         found = [fault for fault in error.errors() if not (fault["type"] == "too_short" and fault["input"])]
         faults = dict.fromkeys(line for fault in found for line in _describe(fault).splitlines())
-        raise InputError("\n".join(f"{path.name}, {fault}" for fault in faults)) from None
+        typed = tuple(f"{key}:" for key, _ in flatten(changes or {}))
+        lines = (fault if fault.startswith(typed) else f"{path.name}, {fault}" for fault in faults)
+        raise InputError("\n".join(lines)) from None
 
 
 def flatten(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -146,6 +148,8 @@ def _describe(fault: ErrorDetails) -> str:
         message = (
             fault["msg"].replace("Tuple", "the list").replace("Value", "the list").replace(" after validation", "")
         )
+    elif fault["type"] in ("float_parsing", "int_parsing"):
+        message = f'"{fault["input"]}" is not a number. Write digits alone, like 3000 or 2.5, with no quotes or unit.'
     elif fault["type"] == "tuple_type":
         message = f"this is a list of tables. Start each one with [[{key}]]."
     elif fault["type"] == "model_type":

@@ -9,7 +9,7 @@ from typing import Any
 from wfp.config.load import parse_config
 from wfp.config.model import Config
 from wfp.errors import InputError
-from wfp.inputs.encodings import code_page, stray_bytes_mended, wide_encoding
+from wfp.inputs.charsets import code_page, stray_bytes_mended, wide_encoding
 from wfp.inputs.sources import damage_named
 
 MOST_BYTES = 2**22

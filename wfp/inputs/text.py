@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from wfp.errors import InputError
-from wfp.inputs.encodings import code_page, stray_bytes_mended, wide_encoding
+from wfp.inputs.charsets import code_page, stray_bytes_mended, wide_encoding
 from wfp.inputs.sheets import HEAD_ROWS, Block, Row, Sheet, block_of, check_width
 from wfp.inputs.sources import Source
 

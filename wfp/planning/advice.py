@@ -74,7 +74,8 @@ def _against_today(solution: Solution, first: record.Period) -> list[str]:
             return [
                 f"{text} {past}, against a target of {target.share:.0%}. To plan for less or more, set service.target."
             ]
-        return [f"{text} Check the headcount, hours and absence among the assumptions."]
+        guessed = solution.centre.estimates.absence.on_shift.source == "assumed"
+        return [text + " Check the hours and absence among the assumptions." * guessed]
     if seen and first.service_level > seen.value + 0.1:
         return [
             f"{past}; the plan expects {first.service_level:.0%} from today's people. It assumes that shifts follow "

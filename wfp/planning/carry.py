@@ -59,16 +59,12 @@ def _classes(config: Config, history: History, old: Plan, start: date, notices: 
 
 def with_expected_heads(centre: Centre, old: Plan, notices: list[str]) -> Centre:
     """Where neither the data nor the user gives a headcount, the previous plan's is the best there is."""
-    expected = expected_heads(old, centre.start)
-    levels = [
-        level.model_copy(update={"headcount": level.headcount or expected.get(level.name)})
-        for level in centre.estimates.careers.levels
-    ]
-    if levels != centre.estimates.careers.levels:
+    staffed = centre.staffed(expected_heads(old, centre.start))
+    if staffed.estimates.careers != centre.estimates.careers:
         notices.append(
             "The data shows no headcount, so the previous plan's is used. Set the real one under [[levels]]."
         )
-    return centre.knowing(careers=centre.estimates.careers.model_copy(update={"levels": levels}))
+    return staffed
 
 
 def expected_heads(old: Plan, start: date) -> dict[str, Figure]:

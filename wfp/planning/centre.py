@@ -20,7 +20,7 @@ from wfp.estimate.demand import DemandFit, fit_demand
 from wfp.estimate.forecast import Forecast, forecast_demand
 from wfp.estimate.opening import centre_calendar
 from wfp.estimate.work import Work, estimate_work
-from wfp.figure import Record
+from wfp.figure import Figure, Record
 from wfp.inputs.history import read_history
 from wfp.inputs.settings import load_config
 from wfp.inputs.tables import FileReport, History
@@ -59,6 +59,14 @@ class Centre:
     def knowing(self, **estimates: Any) -> "Centre":
         """The same centre, but for these estimates."""
         return replace(self, estimates=self.estimates.model_copy(update=estimates))
+
+    def staffed(self, heads: Mapping[str, Figure]) -> "Centre":
+        """With these headcounts, by level, where none is known."""
+        careers = self.estimates.careers
+        levels = [
+            each.model_copy(update={"headcount": each.headcount or heads.get(each.name)}) for each in careers.levels
+        ]
+        return self.knowing(careers=careers.model_copy(update={"levels": levels}))
 
     def forecast(self, first: date, days: int) -> Forecast:
         known = self.estimates

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import starmap
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from wfp.arrays import Array
 from wfp.config.load import flatten
 from wfp.config.model import Config
 from wfp.errors import InputError
+from wfp.figure import Figure
 from wfp.planning.centre import Centre, Changes, Settings, open_centre, settings
 from wfp.planning.explain import mean_figure
 from wfp.planning.ledger import ledger, total
-from wfp.planning.parallel import workers
-from wfp.planning.problem import reported_periods
+from wfp.planning.parallel import Each, workers
+from wfp.planning.periods import workload
+from wfp.planning.problem import opening_heads, reported_periods, solved_edges
 from wfp.planning.results import Comparison, Outlook, Scenario, Sensitivity
 from wfp.planning.solve import quick_outlook, solve
 from wfp.progress import Progress, silent
@@ -50,57 +53,69 @@ def compare(
     `sweep` makes a scenario of each value of a key. Several settings files are compared with each other instead.
     A scenario that fails is reported with its error, and the others are kept.
     """
-    several = not isinstance(config, str | Config) and isinstance(config, Sequence)
-    sources: list[Any] = list(config) if several else [config]  # type: ignore[arg-type]
+    sources = [config] if isinstance(config, str | Path | Config) else list(config)
     first = settings(sources[0], changes)
-    asked = {name: dict(flatten(each)) for name, each in (scenarios or {}).items()}
-    asked |= {f"{key} = {value}": {key: value} for key, values in (sweep or {}).items() for value in values}
-    if len(sources) > 1 and asked:
-        raise InputError("Compare either several settings files, or the scenarios of one. Leave out one or the other.")
-    cases: list[tuple[str, Settings, Mapping[str, Any]]]
-    if len(sources) > 1:
-        cases = [(each.name if isinstance(each, Config) else str(each), each, changes or {}) for each in sources]
-    else:
-        asked = asked or {name: dict(flatten(each)) for name, each in first.scenarios.items()}
-        cases = [("As set", first, {}), *((name, first, each) for name, each in asked.items())]
-    if len(cases) > MOST_SCENARIOS:
-        raise InputError(f"{len(cases)} scenarios are more than the limit of {MOST_SCENARIOS}. Compare fewer at once.")
-
+    cases = _cases(first, sources, changes or {}, scenarios or {}, sweep or {})
     # The first is estimated before the rest, which then find in the cache all that they do not change.
-    base = open_centre(first, progress=progress)
-    tilts = (
-        [name for name in _ASSUMPTIONS if name != "learning" or len(first.levels) > 1]
-        if sensitivity and len(sources) == 1
-        else []
-    )
-    others = [case[1:] for case in cases[1:]]
+    base, others = open_centre(first, progress=progress), [case[1:] for case in cases[1:]]
     with workers(jobs, cluster, progress) as each:
-        centres = [
-            base,
-            *(each("Estimating the others", _opened, others) if len(sources) > 1 else starmap(_opened, others)),
-        ]
+        if len(sources) > 1:
+            centres = [base, *each("Estimating the others", _opened, others)]
+        else:
+            heads = _starting_heads(base)
+            centres = [one if isinstance(one, str) else one.staffed(heads) for one in (base, *starmap(_opened, others))]
         planned = each("Planning the scenarios", _outlook, [(centre,) for centre in centres])
-        tilted = [base, *(replace(base, tilt={name: 1 + sign * STEP}) for name in tilts for sign in (-1, 1))]
-        usable = bool(tilts) and not isinstance(planned[0], str)
-        cash = (
-            each("Measuring sensitivity", quick_outlook, [(one, reported_periods(first)) for one in tilted])
-            if usable
-            else []
-        )
-    if all(isinstance(result, str) for result in planned):
-        raise InputError(planned[0])
-    effects = [
-        Sensitivity(name=_ASSUMPTIONS[name], step=STEP, lower=low[0] - cash[0][0], higher=high[0] - cash[0][0])
-        for name, low, high in zip(tilts, cash[1::2], cash[2::2], strict=False)
-    ]
+        if all(isinstance(result, str) for result in planned):
+            raise InputError(planned[0])
+        wanted = sensitivity and len(sources) == 1 and not isinstance(planned[0], str)
+        effects = _sensitivities(base.staffed(heads), each) if wanted else []
     rows = [_scenario(name, own, result, planned[0]) for (name, _, own), result in zip(cases, planned, strict=True)]
-    return Comparison(
-        name=first.name,
-        currency=first.currency,
-        scenarios=rows,
-        sensitivity=sorted(effects, key=lambda effect: -abs(effect.higher - effect.lower)),
-        notices=[*base.notices, *(f'Scenario "{row.name}" failed: {row.error}' for row in rows if row.error)],
-    )
+    notices = [*base.notices, *(f'Scenario "{row.name}" failed: {row.error}' for row in rows if row.error)]
+    return Comparison(name=first.name, currency=first.currency, scenarios=rows, sensitivity=effects, notices=notices)
+
+
+def _cases(
+    first: Config,
+    sources: Sequence[Settings],
+    changes: Mapping[str, Any],
+    scenarios: Mapping[str, Mapping[str, Any]],
+    sweep: Mapping[str, Sequence[Any]],
+) -> list[tuple[str, Settings, Mapping[str, Any]]]:
+    """Each one's name, its settings, and the changes to them."""
+    if len(sources) > 1:
+        if scenarios or sweep:
+            raise InputError(
+                "Compare either several settings files, or the scenarios of one. Leave out one or the other."
+            )
+        return [(each.name if isinstance(each, Config) else str(each), each, changes) for each in sources]
+    for key, values in sweep.items():
+        for value in values:
+            settings(first, {key: value})  # A slip in a sweep is bad input, and no failed scenario.
+    asked = {**scenarios, **{f"{key} = {value}": {key: value} for key, values in sweep.items() for value in values}}
+    if len(asked := asked or first.scenarios) > MOST_SCENARIOS:
+        raise InputError(f"{len(asked)} scenarios are more than the limit of {MOST_SCENARIOS}. Compare fewer at once.")
+    return [("As set", first, {}), *((name, first, dict(flatten(each))) for name, each in asked.items())]
+
+
+def _starting_heads(base: Centre) -> dict[str, Figure]:
+    """A headcount that is not known must not follow each scenario's own need."""
+    heads = opening_heads(base, workload(base, solved_edges(base)))
+    return {
+        level.name: Figure(value=count, source="assumed")
+        for level, count in zip(base.config.levels, heads, strict=True)
+    }
+
+
+def _sensitivities(base: Centre, each: Each) -> list[Sensitivity]:
+    names = [name for name in _ASSUMPTIONS if name != "learning" or len(base.config.levels) > 1]
+    tilted = [base, *(replace(base, tilt={name: 1 + sign * STEP}) for name in names for sign in (-1, 1))]
+    outlooks = each("Measuring sensitivity", quick_outlook, [(one, reported_periods(base.config)) for one in tilted])
+    usual, *cash = (cost for cost, _ in outlooks)
+    effects = [
+        Sensitivity(name=_ASSUMPTIONS[name], step=STEP, lower=low - usual, higher=high - usual)
+        for name, low, high in zip(names, cash[::2], cash[1::2], strict=True)
+    ]
+    return sorted(effects, key=lambda effect: -abs(effect.higher - effect.lower))
 
 
 def _opened(config: Settings, changes: Changes) -> Centre | str:

@@ -75,7 +75,7 @@ def dimension(
 
 def dimension_file(path: Path, time_limit_s: float = 30) -> Dimensioned:
     """The same, from a TOML or JSON file with those keys."""
-    from wfp.inputs.encodings import code_page, wide_encoding
+    from wfp.inputs.charsets import code_page, wide_encoding
 
     try:
         if not path.is_file() or path.stat().st_size > 2**22:
