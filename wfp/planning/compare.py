@@ -92,7 +92,7 @@ def _cases(
         for value in values:
             settings(first, {key: value})  # A slip in a sweep is bad input, and no failed scenario.
     asked = {**scenarios, **{f"{key} = {value}": {key: value} for key, values in sweep.items() for value in values}}
-    if len(asked := asked or first.scenarios) > MOST_SCENARIOS:
+    if len(asked := asked or dict(first.scenarios)) > MOST_SCENARIOS:
         raise InputError(f"{len(asked)} scenarios are more than the limit of {MOST_SCENARIOS}. Compare fewer at once.")
     return [("As set", first, {}), *((name, first, dict(flatten(each))) for name, each in asked.items())]
 
