@@ -28,7 +28,7 @@ Every key of `wfp.toml`. This page is made by `python docs/make_settings.py`.
 def default(field: FieldInfo) -> str:
     if field.is_required():
         return "needed"
-    value = field.get_default(call_default_factory=True)
+    value = field.get_default(call_default_factory=True, validated_data={})
     if value in (None, (), {}, ""):
         return ""
     return f"`{json.dumps(TypeAdapter(field.rebuild_annotation()).dump_python(value, mode='json'))}`"

@@ -102,9 +102,14 @@ def _nearest_start(rule: ShiftRule, shifts: dict[int, Shift]) -> list[tuple[int,
     for index, shift in shifts.items():
         by_day[shift.day].append(index)
     weeks: dict[tuple[int, ...], None] = {}
+    # Five days for everyone would staff each weekday for the busiest. Two days off together, in a six-day week, would
+    # send all who work its last day through the same four before it.
+    counts = {min(count, len(by_day)) for count in ((5,) if rule == DEFAULT_RULES[0] else (3, 5))}
+    together = 1 if len(by_day) == 6 else None
+    patterns = [worked for count in sorted(counts) for worked in _patterns(tuple(by_day), count, together)]
     for start_s in sorted({shift.start_s for shift in shifts.values()}):
         nearest = {day: min((abs(shifts[at].start_s - start_s), at) for at in own)[1] for day, own in by_day.items()}
-        for worked in _patterns(tuple(by_day), min(5, len(by_day)), rule.days_off_together):
+        for worked in patterns:
             week = [shifts[nearest[day]] for day in worked]
             rests = [
                 ((after.week_s - before.week_s) % WEEK_S or WEEK_S) - before.length_s
