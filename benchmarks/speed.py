@@ -58,6 +58,7 @@ def process(*arguments: object) -> float:
 
 def plans(folder: Path) -> Rows:
     wfp.init(logs(), folder, "NL")
+    process("-m", "wfp", "plan", folder)  # Compiles the simulator, which happens once for each installation.
     shutil.rmtree(folder / ".wfp-cache", ignore_errors=True)
     peak = []
     cold = seconds(lambda: peak.append(process("-m", "wfp", "plan", folder)))
@@ -102,7 +103,8 @@ def forecasting(folder: Path) -> Rows:
 
     def ours() -> None:
         calendar = centre_calendar(calls, CalendarSettings(holidays="NL"))[0]
-        forecast_demand(fit_demand(calls, calendar, 1800), None, calendar, Demand(), first, 92).frame()
+        ahead = forecast_demand(fit_demand(calls, calendar, 1800), None, calendar, Demand(), first, 92)
+        ahead.band(ahead.calls.sum(axis=2, keepdims=True))
 
     theirs = seconds(lambda: prophet(series, origin, origin + 92), 2)
     yield "Fit and forecast VANAD's half-hours", seconds(ours, 2), "Prophet", theirs, "3 times faster"
@@ -164,12 +166,10 @@ def starting(folder: Path) -> Rows:
 
 if __name__ == "__main__":
     print("| Work | Seconds | Beside | Seconds | Result | Target |\n|---|--:|---|--:|---|---|")
-    for rows in (plans, erlang, forecasting, hiring, growth, starting):
+    parts = {rows.__name__: rows for rows in (plans, erlang, forecasting, hiring, growth, starting)}
+    for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
-            for work, ours, peer, theirs, target in (
-                rows(Path(scratch)) if rows.__name__ in (sys.argv[1:] or [rows.__name__]) else ()
-            ):
-                ratio = (
-                    f"{theirs / ours:,.1f} times faster" if "faster" in target else f"{ours / theirs:.2f} times as long"
-                )
+            for work, ours, peer, theirs, target in parts[name](Path(scratch)):
+                faster, longer = f"{theirs / ours:,.1f} times faster", f"{ours / theirs:.2f} times as long"
+                ratio = faster if "faster" in target else longer
                 print(f"| {work} | {ours:,.3f} | {peer} | {theirs:,.2f} | {ratio} | {target} |", flush=True)
