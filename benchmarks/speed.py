@@ -1,6 +1,7 @@
 """Each piece of work beside its peer, in one run: python -m benchmarks.speed [ROW...]
 
-Needs WFP_REAL_DATA, Linux or macOS, and Python 3.12 with `pyworkforce==0.5.4` and `prophet` installed.
+Needs WFP_REAL_DATA, Linux or macOS, and Python 3.12 with `pyworkforce==0.5.4` and `prophet` installed. Set
+OPENBLAS_NUM_THREADS=1, as the `wfp` command does for itself.
 """
 
 import os

@@ -1,5 +1,6 @@
 """The `wfp` command."""
 
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -32,6 +33,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are small, so more threads only slow them.
     arguments = sys.argv[1:] if arguments is None else arguments
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
