@@ -11,6 +11,7 @@ import wfp
 from wfp.planning.centre import open_centre, settings
 from wfp.planning.periods import workload
 from wfp.planning.solve import solve
+from wfp.planning.week import week_ahead
 from wfp.queueing import Goals
 from wfp.shifts.pools import Pools
 from wfp.simulation.centre import Roster, Scenario, simulate
@@ -67,15 +68,8 @@ def example(folder: Path) -> None:
 
     centre = usual.centre
     cost = workload(centre, [centre.start, centre.start + timedelta(7)]).periods[0].cost
-    mix = model.problem.heads
-    hours = (
-        cost.heads_needed(mix, short=0)[0]
-        * (mix @ cost.terms.hours)
-        / mix.sum()
-        * cost.length
-        * (1 - cost.terms.planned)
-    )
-    by_lp = hours * (mix * cost.terms.hours @ cost.terms.hourly_wage) / (mix @ cost.terms.hours) * WEEKS_PER_MONTH
+    hours = cost.operate(2 * model.problem.heads)[0].paid_hours.sum()  # With ample staff, just the shifts needed.
+    by_lp = hours * week_ahead(centre.config).hourly_wage * WEEKS_PER_MONTH
     schedule = wfp.schedule(folder)
     row(
         "`wfp schedule`'s first week, against the LP's cost of it",

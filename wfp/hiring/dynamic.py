@@ -79,6 +79,7 @@ class Dynamic:
             progress("Solving the dynamic program", passes, most)
             # A glance at a few paths spares the full measurement while the gap is still wide.
             if passes >= most or self.calculate_bound(sample_futures(problem, 4, rng)).gap <= 0.9 * gap:
+                self._sharpen(rng)
                 bound = self.calculate_bound(sample_futures(problem, paths, rng), passes)
                 if passes >= most or bound.gap <= gap:
                     progress("Solving the dynamic program", most, most)
@@ -116,13 +117,29 @@ class Dynamic:
         reach = 0.4 * np.ptp(demand.factors, axis=1) + 0.06
         return plan * np.maximum(1.04 + np.outer(np.linspace(-1, 1, 10), reach), 0.1)[..., None]
 
-    def _explore(self, future: Future, whole: bool, look: bool) -> Array:
+    def _sharpen(self, rng: np.random.Generator) -> None:
+        """More cuts around the first decision, the one that is acted on. A small gap alone leaves it loose."""
+        problem, start = self.model.problem, self.model.start
+        near = problem.intake.lead_time + 4
+        for _ in range(2):
+            choice, paths = self.choice(0, problem.demand.start, start), []
+            best = choice.best()[1]
+            for at, future in enumerate(sample_futures(problem, 12, rng)):
+                first = best.copy()
+                recruits = best[len(start)] + (1 + 0.05 * best[len(start)]) * rng.normal()
+                first[len(start)] = (
+                    np.clip(recruits, 0, choice.upper[0]) if problem.intake.lead_time else best[len(start)]
+                )
+                paths.append(self._explore(Future(future.demand[:near], future.flow[:near]), False, at < 3, first))
+            self._improve(np.array(paths))
+
+    def _explore(self, future: Future, whole: bool, look: bool, first: Array | None = None) -> Array:
         """[period, position]. The operating cost is dear to evaluate, so only some passes `look` at it."""
         state, positions = self.model.start, []
         for period, (demand, flow) in enumerate(zip(future.demand, future.flow, strict=True)):
             choice = self.choice(period, demand, state)
             choice.program.take_cuts()
-            positions.append(choice.position(whole))
+            positions.append(choice.position(whole) if period or first is None else first)
             if look:
                 self.model.charge(period, positions[-1], choice.factors[0])
             state = self.model.successors[period][flow] @ positions[-1]
