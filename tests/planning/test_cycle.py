@@ -91,6 +91,7 @@ def test_a_backtest_sees_only_the_past(cli, tmp_path, history):
         assert usual[:4] == busy[:4]
         assert sum(usual[4:]) < sum(busy[4:])
     for run in runs:
+        assert any("Wages are assumed" in notice for notice in run["notices"])
         assert run["policies"]["hindsight"] == min(run["policies"].values())
         for rule, walk in run["walks"].items():
             assert walk["cash"] + walk["uncovered_hours"] * run["uncovered_price"] == pytest.approx(

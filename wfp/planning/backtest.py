@@ -25,7 +25,7 @@ from wfp.planning.problem import hiring_problem, lead_periods, solved_edges
 from wfp.planning.results import Backtest, Walk
 from wfp.planning.solve import RULES, model_of, priced, rule_named
 from wfp.planning.spreadsheet import WEEKS, heads_by_spreadsheet, hire_the_gap
-from wfp.planning.terms import uncovered_price
+from wfp.planning.terms import uncovered_price, wage_notices
 from wfp.progress import Progress, silent
 
 
@@ -104,7 +104,7 @@ def backtest(
             for each, stage, at in zip(real, model.stages, paths[0], strict=True)
         ],
         uncovered_price=price,
-        notices=[*history.notices, *notices],
+        notices=[*history.notices, *wage_notices(config), *notices],
     )
 
 

@@ -21,6 +21,7 @@ from wfp.planning.periods import workload
 from wfp.planning.problem import opening_heads, reported_periods, solved_edges
 from wfp.planning.results import Comparison, Outlook, Scenario, Sensitivity
 from wfp.planning.solve import quick_outlook, solve
+from wfp.planning.terms import wage_notices
 from wfp.progress import Progress, silent
 
 STEP = 0.1
@@ -70,7 +71,8 @@ def compare(
         wanted = sensitivity and len(sources) == 1 and not isinstance(planned[0], str)
         effects = _sensitivities(base.staffed(heads), each) if wanted else []
     rows = [_scenario(name, own, result, planned[0]) for (name, _, own), result in zip(cases, planned, strict=True)]
-    notices = [*base.notices, *(f'Scenario "{row.name}" failed: {row.error}' for row in rows if row.error)]
+    failures = [f'Scenario "{row.name}" failed: {row.error}' for row in rows if row.error]
+    notices = [*base.notices, *wage_notices(first), *failures]
     return Comparison(name=first.name, currency=first.currency, scenarios=rows, sensitivity=effects, notices=notices)
 
 

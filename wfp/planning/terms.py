@@ -9,6 +9,7 @@ from wfp.arrays import Array
 from wfp.calendar import PERIOD_MONTHS, add_months
 from wfp.config.fields import value_on
 from wfp.config.hiring import span_periods
+from wfp.config.model import Config
 from wfp.planning.centre import Centre
 from wfp.shifts.operating import Terms
 from wfp.units import DAY_S, MONTH_DAYS, WEEKS_PER_MONTH
@@ -46,6 +47,12 @@ def wages(centre: Centre, day: date) -> Array:
     known = np.flatnonzero(~np.isnan(given))
     hourly = np.interp(range(len(hours)), known, (given / hours)[known]) if known.size else ASSUMED_HOURLY_WAGE
     return np.where(np.isnan(given), np.maximum(np.round(hourly * hours, -1), 10), given) * centre.factor("wages")
+
+
+def wage_notices(config: Config) -> list[str]:
+    """For results that have no table of assumptions."""
+    notice = f"Wages are assumed, at {ASSUMED_HOURLY_WAGE:g} an hour, so costs are only a guide. Set levels[0].wage."
+    return [] if any(level.wage for level in config.levels) else [notice]
 
 
 def recruit_cost(centre: Centre, day: date) -> float:

@@ -16,6 +16,7 @@ from wfp.planning.periods import patience_s, workload
 from wfp.planning.problem import opening_heads
 from wfp.planning.record import Plan
 from wfp.planning.stored import load_plan
+from wfp.planning.terms import wage_notices
 from wfp.progress import Progress, silent
 
 
@@ -91,5 +92,9 @@ def _week(centre: Centre, first: date, end: date, heads: Array | None = None) ->
         no_show=terms.no_show,
         speed=float(terms.speed @ mix),
         hourly_wage=float(terms.hourly_wage @ mix),
-        notices=[*centre.notices, *work.notices],
+        notices=[
+            *centre.notices,
+            *work.notices,
+            *([] if centre.config.schedule.groups else wage_notices(centre.config)),
+        ],
     )
