@@ -3,8 +3,6 @@
 python benchmarks/schedule.py
 """
 
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -45,15 +43,6 @@ def write_week(folder: Path, seed: int) -> None:
     (folder / "wfp.toml").write_text(SETTINGS)
 
 
-def quickest(*arguments: str) -> float:
-    times = []
-    for _ in range(5):
-        began = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-        times.append(time.perf_counter() - began)
-    return min(times)
-
-
 def main() -> None:
     print("| Week | People | Gap to the bound | Seconds |\n|---|---|---|---|")
     for seed in range(3):
@@ -64,9 +53,6 @@ def main() -> None:
             print(
                 f"| {seed + 1} | {result.people} | {result.gap:.2%} | {time.perf_counter() - began:.1f} |", flush=True
             )
-    staff, scipy = quickest("-m", "wfp", "staff", "--calls=100", "--handle=180"), quickest("-c", "import scipy.special")
-    print("\n| `wfp staff` | Importing scipy.special | Ratio |\n|---|---|---|")
-    print(f"| {staff:.2f} s | {scipy:.2f} s | {staff / scipy:.2f} |")
 
 
 if __name__ == "__main__":

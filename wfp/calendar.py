@@ -1,5 +1,6 @@
 """When the centre is open, its public holidays, and the periods of a plan."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
@@ -69,8 +70,8 @@ class Calendar:
 
 def add_months(day: date, months: int) -> date:
     """The same day of the month, or the last day of a shorter month."""
-    month = np.datetime64(day, "M") + months
-    return min(month.astype("M8[D]") + (day.day - 1), (month + 1).astype("M8[D]") - 1).item()
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def period_edges(start: date, kind: PeriodKind, count: int) -> list[date]:

@@ -65,7 +65,7 @@ def describe_dates(calendar: Calendar, first: date, days: int, usual_calls: Arra
     stamps, weekday = np.array(dates, "M8[D]"), np.array([day.weekday() for day in dates])
     month = stamps.astype("M8[M]")
     number = (stamps - month).astype(int) + 1
-    phase = 2 * np.pi * (number - 0.5) / ((month + 1).astype("M8[D]") - month).astype(int)
+    phase = 2 * np.pi * (number - 0.5) / ((month + np.timedelta64(1, "M")).astype("M8[D]") - month).astype(int)
     names = np.array([holiday_family(calendar.holiday(day) or "") for day in dates])
     holiday, workday = names != "", working_weekdays(usual_calls)[weekday]
     is_open = calendar.open_days(dates[0], len(dates), DAY_S)[:, 0]
