@@ -1,4 +1,4 @@
-"""A synthetic 24x7 week in quarter-hours, with three breaks a shift, for about 500 people; and `wfp staff`'s start-up.
+"""A synthetic 24x7 week in quarter-hours, with three breaks a shift, for about 500 people.
 
 python benchmarks/schedule.py
 """

@@ -62,6 +62,7 @@ class Dynamic:
         most: int = 400,
         paths: int = 16,
         whole: bool = False,
+        sharpen: bool = True,
         progress: Progress = silent,
     ) -> Bound:
         """Adds cuts until the gap on `paths` fresh futures is under `gap`, or for `most` passes.
@@ -79,7 +80,8 @@ class Dynamic:
             progress("Solving the dynamic program", passes, most)
             # A glance at a few paths spares the full measurement while the gap is still wide.
             if passes >= most or self.calculate_bound(sample_futures(problem, 4, rng)).gap <= 0.9 * gap:
-                self._sharpen(rng)
+                if sharpen:
+                    self._sharpen(rng)
                 bound = self.calculate_bound(sample_futures(problem, paths, rng), passes)
                 if passes >= most or bound.gap <= gap:
                     progress("Solving the dynamic program", most, most)

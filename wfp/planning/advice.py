@@ -6,15 +6,16 @@ import numpy as np
 
 from wfp.planning import record
 from wfp.planning.solve import Solution
+from wfp.shifts.operating import SHORT
 
 
 def warnings(solution: Solution, periods: Sequence[record.Period]) -> list[str]:
     found = [*_overruns(solution), *_unfilled_levels(solution, periods)]
-    short = [period for period in periods if period.uncovered_hours > 0.005 * period.required_hours > 0]
+    short = [period for period in periods if period.uncovered_hours > SHORT * period.required_hours > 0]
     if short:
         worst = max(short, key=lambda period: period.uncovered_hours)
         found.append(
-            f"{sum(period.uncovered_hours for period in short):,.0f} hours on the phones go uncovered, most of them in "
+            f"{sum(period.uncovered_hours for period in periods):,.0f} hours on the phones go uncovered. The worst is "
             f"the {solution.centre.config.horizon.period} from {_day(worst)}, when service is "
             f"{worst.service_level:.0%}. The cause: {worst.uncovered_reason}."
         )

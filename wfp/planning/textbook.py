@@ -41,7 +41,9 @@ def solve_hiring(
             f"The hiring problem has no {error}. Add it; the manual's Python page lists the keys."
         ) from None
     policy = Dynamic(Model(problem, tolerance=gap / 10))
-    bound = policy.train(gap, np.random.default_rng(seed), most=3000, paths=max(16, min(200, round(2e-3 / gap))))
+    bound = policy.train(
+        gap, np.random.default_rng(seed), most=3000, paths=max(16, min(200, round(2e-3 / gap))), sharpen=False
+    )
     first = policy.choice(0, problem.demand.start, policy.model.start).position(whole=False)
     return HiringSolution(bound.estimate, bound.lower, bound.gap, float(first[len(policy.model.start)]))
 
