@@ -29,7 +29,7 @@ def public_holidays(code: str, year: int) -> dict[date, str]:
     country, _, region = code.upper().partition("-")
     try:
         return dict(holidays.country_holidays(country, subdiv=region or None, years=year, language="en_US"))
-    except (NotImplementedError, AttributeError, TypeError):
+    except (NotImplementedError, AttributeError, TypeError):  # How `holidays` refuses a code that it lacks.
         raise InputError(
             f'"{code}" is not a known country or region. Write its ISO code, like NL, US or CA-BC.'
         ) from None

@@ -73,7 +73,6 @@ Change = Annotated[float, BeforeValidator(units.parse_change), Field(ge=-1, le=1
 Seconds = Annotated[float, BeforeValidator(units.parse_duration), Field(gt=0)]
 Day = Annotated[date, BeforeValidator(_day), AfterValidator(_plausible_year)]
 Target = Annotated[units.Target, PlainValidator(units.parse_target), PlainSerializer(str)]
-Clock = Annotated[int, PlainValidator(units.parse_clock), PlainSerializer(units.format_clock)]
 Window = Annotated[tuple[int, int], PlainValidator(units.parse_window), PlainSerializer(_window_text)]
 Weekdays = Annotated[
     tuple[int, ...],

@@ -77,8 +77,7 @@ def simulate(rule: Rule, futures: list[Future], whole: bool, world: Model | None
         # In order of staff, each solve of the operating cost starts near the last.
         for index in np.argsort(positions[:, period] @ world.stages[period].effective.sum(axis=0) / factors):
             at = index, period
-            cost[at], unmet[at] = world.charge(period, positions[at], factors[index], cautious=False)
-            overrun[at] = world.overrun(period, positions[at])
+            cost[at], unmet[at], overrun[at] = world.charge(period, positions[at], factors[index], cautious=False)
     return Outcomes(positions, cost, unmet, overrun, world.problem.discount)
 
 

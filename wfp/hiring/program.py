@@ -33,17 +33,15 @@ class Model:
         self.unit = float(problem.wages.mean()) or 1.0
         """Money is counted in wages inside the programs, which keeps them well scaled."""
 
-    def charge(self, period: int, position: Array, factor: float, cautious: bool = True) -> tuple[float, float]:
-        """All that a period costs, and the part that is the price of uncovered hours."""
-        operating, unmet = self.surfaces[period].at(self.stages[period].effective @ position, factor, cautious)
-        return float(self.cash[period] @ position) + operating + self.overrun(period, position), unmet
-
-    def overrun(self, period: int, position: Array) -> float:
-        """The price of going over the limits."""
-        return sum(
-            limit.price * max(self.stages[period].limited[name] @ position - limit.most[period], 0)
+    def charge(self, period: int, position: Array, factor: float, cautious: bool = True) -> tuple[float, float, float]:
+        """All that a period costs, and the parts that are the price of uncovered hours and of going over limits."""
+        now = self.stages[period]
+        operating, unmet = self.surfaces[period].at(now.effective @ position, factor, cautious)
+        overrun = sum(
+            limit.price * max(now.limited[name] @ position - limit.most[period], 0)
             for name, limit in self.problem.limits.items()
         )
+        return float(self.cash[period] @ position) + operating + overrun, unmet, overrun
 
 
 class Program:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wfp.arrays import Array
 from wfp.calendar import PERIOD_MONTHS, Calendar
 from wfp.estimate.careers import career_flows
 from wfp.estimate.forecast import Forecast
@@ -16,6 +17,11 @@ from wfp.estimate.states import shift_time
 from wfp.inputs.tables import History
 from wfp.planning import record, terms
 from wfp.planning.centre import Centre
+
+
+def plan_edges(plan: record.Plan) -> list[date]:
+    """The first day of each period, and the day after the last."""
+    return [*(period.start for period in plan.periods), plan.periods[-1].end + timedelta(1)]
 
 
 def complete(edges: Sequence[date], history: History, calendar: Calendar) -> list[date]:
@@ -27,11 +33,7 @@ def complete(edges: Sequence[date], history: History, calendar: Calendar) -> lis
 
 
 def against_actuals(old: record.Plan, centre: Centre, history: History) -> list[record.Actual]:
-    edges = complete(
-        [*(period.start for period in old.periods), old.periods[-1].end + timedelta(1)],
-        history,
-        centre.estimates.calendar,
-    )
+    edges = complete(plan_edges(old), history, centre.estimates.calendar)
     edges = [edge for edge in edges if edge <= centre.start]
     if len(edges) < 2 or history.calls is None:
         return []
@@ -79,16 +81,25 @@ def _around(value: float, share: float = 0.05) -> record.Band:
     return record.Band(low=value * (1 - share), high=value * (1 + share))
 
 
+def daily_calls(counts: pd.DataFrame, queues: Sequence[str]) -> pd.DataFrame:
+    """Days that have data down, and these queues across."""
+    daily = counts.groupby([counts.start.dt.normalize(), counts.queue.astype(str)]).calls.sum().unstack(fill_value=0)
+    return daily.reindex(columns=list(queues), fill_value=0)
+
+
+def shaped_like(calls: Array, daily: Array) -> Array:
+    """Totals [day, queue], spread over each day as `calls` [day, interval, queue] are."""
+    return calls / np.maximum(calls.sum(axis=1, keepdims=True), 1e-12) * daily[:, None]
+
+
 def realised(centre: Centre, history: History, edges: Sequence[date]) -> Forecast:
     """Each day's real calls and handle time, on the usual shape of a day. A missing day gets its weekday's mean."""
     assert history.calls is not None
     days, counts = pd.date_range(edges[0], edges[-1], inclusive="left"), history.calls.counts
     usual = centre.forecast(edges[0], len(days))
-    daily = counts.groupby([counts.start.dt.normalize(), counts.queue.astype(str)]).calls.sum().unstack(fill_value=0)
-    daily = daily.reindex(columns=list(usual.queues), fill_value=0).reindex(days)
-    daily = daily.fillna(daily.groupby(days.day_of_week).transform("mean")).fillna(0).to_numpy()
-    shape = usual.calls / np.maximum(usual.calls.sum(axis=1, keepdims=True), 1e-12)
-    calls = shape * daily[:, None]
+    daily = daily_calls(counts, usual.queues).reindex(days)
+    daily = daily.fillna(daily.groupby(days.day_of_week).transform("mean")).fillna(0)
+    calls = shaped_like(usual.calls, daily.to_numpy())
     factor, handle_s = np.ones(len(days)), centre.estimates.work.handle_s(usual.queues, usual.interval_s)
     for start, end in pairwise(edges):
         own, part = (

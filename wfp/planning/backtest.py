@@ -187,6 +187,4 @@ def _salvage(model: Model) -> Array:
 
 def _charged(model: Model, path: Array) -> Array:
     """[cost, its part for uncovered hours, its part for broken limits; period]"""
-    return np.array(
-        [(*model.charge(at, position, 1.0), model.overrun(at, position)) for at, position in enumerate(path)]
-    ).T
+    return np.array([model.charge(at, position, 1.0) for at, position in enumerate(path)]).T

@@ -1,7 +1,7 @@
 """`wfp replan`: plan again from new data, and say what went differently and what that changes."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 from wfp.config.load import changed, settings_of
@@ -9,6 +9,7 @@ from wfp.config.model import Config
 from wfp.errors import InputError
 from wfp.inputs.history import read_history
 from wfp.inputs.tables import History
+from wfp.planning.actuals import plan_edges
 from wfp.planning.carry import brought_up_to_date, with_expected_heads
 from wfp.planning.causes import explain_changes
 from wfp.planning.centre import Changes, Frames, Settings, first_day, settings, study
@@ -64,7 +65,7 @@ def _before_data(config: Config, history: History) -> Path:
 
 def _new_start(config: Config, history: History, old: Plan) -> date:
     """The previous plan's first period that has no data, unless the user has set a later start."""
-    edges = [*(period.start for period in old.periods), old.periods[-1].end + timedelta(1)]
+    edges = plan_edges(old)
     start = config.horizon.start
     if history.last_day and (start is None or start <= history.last_day):
         fresh = first_day(changed(config, {"horizon.start": None}), history)

@@ -122,7 +122,7 @@ def quick_outlook(centre: Centre, periods: int) -> tuple[float, float]:
     program.refine(model.start, np.ones(len(demand.factors)))
     cash = recruits = 0.0
     for period, position in enumerate(program.positions()[:periods]):
-        cost, unmet = model.charge(period, position, 1.0)
-        cash += cost - unmet - model.overrun(period, position)
+        cost, unmet, overrun = model.charge(period, position, 1.0)
+        cash += cost - unmet - overrun
         recruits += float(model.stages[period].classes[0] @ position)
     return cash, recruits

@@ -15,6 +15,7 @@ from wfp.estimate.forecast import Forecast
 from wfp.hiring.choice import class_sizes
 from wfp.hiring.program import Model
 from wfp.inputs.tables import History
+from wfp.planning.actuals import daily_calls, shaped_like
 from wfp.planning.centre import Centre
 from wfp.planning.periods import pools_of, workload
 from wfp.planning.problem import opening_heads
@@ -50,12 +51,11 @@ def _mean_week(centre: Centre, history: History, weeks: int | None) -> Forecast:
     counts = history.calls.counts
     counts = counts[counts.start >= pd.Timestamp(centre.start - timedelta(weeks=weeks))] if weeks else counts
     usual = centre.forecast(centre.start, 28)
-    daily = counts.groupby([counts.start.dt.normalize(), counts.queue.astype(str)]).calls.sum().unstack(fill_value=0)
-    means = daily.groupby(daily.index.day_of_week).mean().reindex(columns=list(usual.queues), fill_value=0)
+    daily = daily_calls(counts, usual.queues)
+    means = daily.groupby(daily.index.day_of_week).mean()
     means = means.reindex((centre.start.weekday() + np.arange(7)) % 7, fill_value=0).to_numpy()
     shape = usual.calls.reshape(4, 7, *usual.calls.shape[1:]).sum(axis=0)
-    calls = shape / np.maximum(shape.sum(axis=1, keepdims=True), 1e-12) * means[:, None]
-    return replace(usual, calls=calls, handle_factor=np.ones(7))
+    return replace(usual, calls=shaped_like(shape, means), handle_factor=np.ones(7))
 
 
 def hire_the_gap(model: Model, needed: dict[int, float], whole: bool) -> Array:
