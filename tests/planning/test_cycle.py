@@ -170,3 +170,12 @@ def test_scenarios_start_from_the_same_people_when_nobody_knows_how_many(cli, ol
     assert usual.at_work[0] == busy.at_work[0]
     assert usual.first_recruits < busy.first_recruits
     assert cli("compare", old_centre, "--sweep", "recruiting.cpa=1,2").code == 2
+
+
+def test_closed_days_are_stored_in_order(tmp_path):
+    stored = json.loads((STORED / "plan.json").read_text())
+    closed = {"closed_holidays": list("abcdefgh"), "closed_dates": [f"2026-09-0{day}" for day in range(1, 9)]}
+    stored["estimates"]["calendar"] |= {key: values[::-1] for key, values in closed.items()}
+    (tmp_path / "plan.json").write_text(json.dumps(stored))
+    calendar = json.loads(plan_json(wfp.load_plan(tmp_path)))["estimates"]["calendar"]
+    assert {key: calendar[key] for key in closed} == closed

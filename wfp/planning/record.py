@@ -4,7 +4,7 @@ from datetime import date
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, field_serializer
 
 from wfp.calendar import Calendar, PeriodKind
 from wfp.config.hiring import Rule
@@ -225,6 +225,11 @@ class Estimates(Record):
     work: Work
     absence: Absences
     careers: Careers
+
+    @field_serializer("calendar")
+    def _in_order(self, calendar: Calendar) -> dict[str, Any]:
+        """A set's order differs from run to run, and the file must not."""
+        return {key: sorted(value) if isinstance(value, frozenset) else value for key, value in vars(calendar).items()}
 
 
 class Actual(Record):
